@@ -1,0 +1,110 @@
+import type { Asn } from "../../net/asn.js";
+import { groupBy } from "../../net/grouping.js";
+import type { Backlogs } from "./backlogs.js";
+import type { Detour, DirectedLink, SteeringInput } from "./input.js";
+
+/** A prefix given to a link, and the backlog difference across that link. */
+export interface Assignment extends Detour {
+  link: string;
+  differentialBytes: number;
+}
+
+/** What FBPR needs to know about BGP and the members' wishes. */
+export interface Stitching {
+  /** Whether BGP already does this. */
+  isBgp(detour: Detour): boolean;
+  /** Whether the link may be given the prefix, in view of the assignments made so far. */
+  allows(detour: Detour): boolean;
+  commit(detour: Detour): void;
+}
+
+interface Candidate extends Detour {
+  differentialBytes: number;
+  /** The differential, less what the neighbour expects from outside. */
+  pressureBytes: number;
+  isBgp: boolean;
+  /** The links to `via`, largest first. */
+  links: DirectedLink[];
+}
+
+/**
+ * Foresight-enabled backpressure routing: Algorithm 2 of Liaskos, Dimitropoulos and Tassiulas,
+ * "Backpressure on the Backbone". With U an AS's backlog for a prefix and G its forecast, each link
+ * from n to m takes the prefix with the highest U(n) − U(m) − G(m) that n has not yet given to
+ * another link (line 5), and carries it if U(n) − U(m) is positive (line 7).
+ *
+ * The paper leaves open in which order the links choose. Here the link with the highest pressure
+ * goes first, so a prefix goes to its least loaded neighbour, as the paper's equation 22 asks.
+ */
+export function fbpr(input: SteeringInput, backlogs: Backlogs, stitching: Stitching): Assignment[] {
+  const linksFrom = groupBy([...input.links].sort(largestFirst), ({ from }) => from);
+  const congested = input.reports.filter(
+    ({ backlogBytes }) => backlogBytes && backlogBytes >= input.alarmBacklogBytes,
+  );
+
+  return [...groupBy(congested, ({ asn }) => asn)]
+    .sort(([a], [b]) => a - b)
+    .flatMap(([asn, reports]) => {
+      const neighbours = groupBy(linksFrom.get(asn) ?? [], ({ to }) => to);
+      const candidates = reports.flatMap(({ prefix, backlogBytes }) =>
+        [...neighbours].flatMap(([via, links]): Candidate[] => {
+          const waiting = backlogs.waitingBytes(via, prefix);
+          if (waiting === undefined) return [];
+          const differentialBytes = (backlogBytes ?? 0) - waiting;
+          const pressureBytes = differentialBytes - backlogs.expectedBytes(via, prefix);
+          const isBgp = stitching.isBgp({ asn, prefix, via });
+          return [{ asn, prefix, via, differentialBytes, pressureBytes, isBgp, links }];
+        }),
+      );
+      return spreadOverLinks(choose(candidates.sort(strongestFirst), stitching));
+    });
+}
+
+/** Lines 3 to 8, for one AS: one prefix for each link, and one link for each prefix. */
+function choose(candidates: Candidate[], stitching: Stitching): Candidate[] {
+  const visited = new Set<string>();
+  const linksTaken = new Map<Asn, number>();
+  const chosen: Candidate[] = [];
+  for (const candidate of candidates) {
+    const taken = linksTaken.get(candidate.via) ?? 0;
+    if (visited.has(candidate.prefix) || taken === candidate.links.length) continue;
+    if (!stitching.allows(candidate)) continue;
+    visited.add(candidate.prefix);
+    linksTaken.set(candidate.via, taken + 1);
+    if (candidate.differentialBytes <= 0) continue;
+    stitching.commit(candidate);
+    chosen.push(candidate);
+  }
+  return chosen;
+}
+
+/** Line 10: Σ capacity × differential is highest when both are paired in order of size. */
+function spreadOverLinks(chosen: Candidate[]): Assignment[] {
+  return [...groupBy(chosen, ({ via }) => via).values()].flatMap((parallel) =>
+    parallel
+      .sort((a, b) => b.differentialBytes - a.differentialBytes)
+      .flatMap(({ asn, prefix, via, differentialBytes, links }, index) => {
+        const link = links[index];
+        return link ? [{ asn, prefix, via, differentialBytes, link: link.id }] : [];
+      }),
+  );
+}
+
+function largestFirst(a: DirectedLink, b: DirectedLink): number {
+  return b.capacity - a.capacity || compareText(a.id, b.id);
+}
+
+/** On equal pressure BGP's own next hop comes last: the backlog built up while it was in use. */
+function strongestFirst(a: Candidate, b: Candidate): number {
+  return (
+    b.pressureBytes - a.pressureBytes ||
+    Number(a.isBgp) - Number(b.isBgp) ||
+    (b.links[0]?.capacity ?? 0) - (a.links[0]?.capacity ?? 0) ||
+    a.via - b.via ||
+    compareText(a.prefix, b.prefix)
+  );
+}
+
+function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}

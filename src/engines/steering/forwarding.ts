@@ -1,0 +1,125 @@
+import type { Asn } from "../../net/asn.js";
+import { groupBy, obtain } from "../../net/grouping.js";
+import type { Nesting, Prefix } from "../../net/prefix.js";
+import { computeRoutes, type RouteTable } from "../routing/routes.js";
+import { buildTopology } from "../routing/topology.js";
+import type { SteeringInput } from "./input.js";
+
+/** Where BGP sends the traffic for one prefix: what members report, and otherwise the model. */
+export interface Forwarding {
+  origin: Asn | undefined;
+  /** The model's routes to the origin. */
+  model: RouteTable | undefined;
+  /** Every neighbour to which this AS may be sending the traffic. */
+  nextHops(asn: Asn): Asn[];
+  /** The most hops that the traffic may take from here; infinite if it may loop or get lost. */
+  hops(asn: Asn): number;
+  /** The AS paths that this AS has itself reported. */
+  reportedPaths(asn: Asn): Asn[][] | undefined;
+  /** The path from this AS's next hop to the origin, as BGP shows it to this AS. */
+  path(asn: Asn): Asn[];
+}
+
+export type ForwardingOf = (prefix: Prefix) => Forwarding;
+
+export function forwardingOf(input: SteeringInput, nesting: Nesting): ForwardingOf {
+  const topology = buildTopology(input.adjacencies);
+  const origins = new Map(
+    input.networks.flatMap(({ asn, prefixes }) => prefixes.map((prefix) => [prefix, asn] as const)),
+  );
+  const routeReports = groupBy(
+    input.reports.filter(({ asPaths }) => asPaths !== null),
+    ({ prefix }) => prefix,
+  );
+  const models = new Map<Asn, RouteTable>();
+  const known = new Map<Prefix, Forwarding>();
+
+  function work(prefix: Prefix): Forwarding {
+    // Longest match: the nearest report wins, and nothing beyond an announced prefix applies.
+    const reported = new Map<Asn, Asn[][]>();
+    for (const covering of nesting.outward(prefix)) {
+      for (const { asn, asPaths } of routeReports.get(covering) ?? []) {
+        if (!reported.has(asn)) reported.set(asn, asPaths ?? []);
+      }
+      const origin = origins.get(covering);
+      if (origin === undefined) continue;
+      const model = obtain(models, origin, () => computeRoutes(topology, input.routing, origin));
+      return combine(origin, model, reported);
+    }
+    return combine(undefined, undefined, reported);
+  }
+
+  return (prefix) => obtain(known, prefix, () => work(prefix));
+}
+
+/** The path without prepending. */
+function distinctHops(path: Asn[]): Asn[] {
+  return path.filter((asn, index) => asn !== path[index - 1]);
+}
+
+function combine(
+  origin: Asn | undefined,
+  model: RouteTable | undefined,
+  reported: Map<Asn, Asn[][]>,
+): Forwarding {
+  // A reported path also tells how the ASes along it forward. That is hearsay, so it adds to the
+  // model's next hop instead of replacing it, and yields to the AS's own report.
+  const hearsay = new Map<Asn, Set<Asn>>();
+  const pathEnds = new Set<Asn | undefined>([origin]);
+  for (const path of [...reported.values()].flat().map(distinctHops)) {
+    pathEnds.add(path.at(-1));
+    path.forEach((asn, index) => {
+      const next = path[index + 1];
+      if (next !== undefined) obtain(hearsay, asn, () => new Set()).add(next);
+    });
+  }
+
+  function nextHops(asn: Asn): Asn[] {
+    const own = reported.get(asn);
+    if (own) return [...new Set(own.flatMap((path) => path[0] ?? []))];
+    const modelled = model?.from(asn)?.nextHop;
+    return [
+      ...new Set([...(modelled === undefined ? [] : [modelled]), ...(hearsay.get(asn) ?? [])]),
+    ];
+  }
+
+  function isEnd(asn: Asn): boolean {
+    return asn === origin || (pathEnds.has(asn) && !reported.has(asn));
+  }
+
+  const hopCounts = new Map<Asn, number>();
+  /** Depth first, with its own stack because reported paths can chain without limit. */
+  function hops(start: Asn): number {
+    const stack = hopCounts.has(start) ? [] : [start];
+    for (let asn = stack.at(-1); asn !== undefined; asn = stack.at(-1)) {
+      // An AS counts as infinitely far while it is on the stack, which is what makes a loop so.
+      hopCounts.set(asn, Infinity);
+      const onward = nextHops(asn);
+      const unseen = onward.find((next) => !hopCounts.has(next));
+      if (unseen !== undefined) {
+        stack.push(unseen);
+        continue;
+      }
+      const furthest = Math.max(...onward.map((next) => hopCounts.get(next) ?? Infinity));
+      hopCounts.set(asn, onward.length > 0 ? 1 + furthest : isEnd(asn) ? 0 : Infinity);
+      stack.pop();
+    }
+    return hopCounts.get(start) ?? Infinity;
+  }
+
+  function path(asn: Asn): Asn[] {
+    const own = reported.get(asn);
+    if (own) return distinctHops(own[0] ?? []);
+    const [next] = hops(asn) < Infinity ? nextHops(asn) : [];
+    return next === undefined ? [] : [next, ...path(next)];
+  }
+
+  return { origin, model, nextHops, hops, reportedPaths: (asn) => reported.get(asn), path };
+}
+
+/** This AS and all that traffic can reach from it. */
+export function reachable(from: Asn, nextHops: (asn: Asn) => Iterable<Asn>): Set<Asn> {
+  const reached = new Set([from]);
+  for (const asn of reached) for (const next of nextHops(asn)) reached.add(next);
+  return reached;
+}
