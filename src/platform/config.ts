@@ -1,0 +1,97 @@
+import { isIP } from "node:net";
+import { resolve } from "node:path";
+import { z } from "zod";
+import { InvalidInput, quote, type Problem } from "../net/errors.js";
+
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+
+export interface Config {
+  /** Unset means the embedded Postgres. */
+  databaseUrl?: string;
+  /** Unset means that the queue lives in Postgres. */
+  redisUrl?: string;
+  host: string;
+  port: number;
+  /** An absolute path. Unset means the command's default folder. */
+  dataDir?: string;
+  logLevel: (typeof LOG_LEVELS)[number];
+  workerConcurrency: number;
+}
+
+/** Command-line flags, which override the environment. */
+export interface ConfigFlags {
+  port?: string | number;
+  host?: string;
+  dataDir?: string;
+}
+
+/**
+ * Reads every setting, and reports all the wrong ones together. To add a setting, give it a field
+ * in `Config`, a line here, and a row in docs/operations.md.
+ */
+export function loadConfig(env: NodeJS.ProcessEnv, flags: ConfigFlags = {}): Config {
+  const problems: Problem[] = [];
+
+  function read<T>(name: string, schema: z.ZodType<T>, flag?: [string, unknown]): T | undefined {
+    const [place, value] = flag && isSet(flag[1]) ? flag : [name, env[name]];
+    if (!isSet(value)) return undefined;
+    const result = schema.safeParse(String(value));
+    problems.push(...(result.error?.issues ?? []).map(({ message }) => ({ place, message })));
+    return result.data;
+  }
+
+  const config: Config = {
+    databaseUrl: read("DATABASE_URL", serverUrl("postgresql", "postgres")),
+    redisUrl: read("REDIS_URL", serverUrl("redis", "rediss")),
+    host: read("PEERLOOM_HOST", host, ["--host", flags.host]) ?? "127.0.0.1",
+    port: read("PEERLOOM_PORT", wholeNumber(0, 65535), ["--port", flags.port]) ?? 4000,
+    dataDir: read("PEERLOOM_DATA_DIR", folder, ["--data-dir", flags.dataDir]),
+    logLevel: read("PEERLOOM_LOG_LEVEL", logLevel) ?? "info",
+    workerConcurrency: read("PEERLOOM_WORKER_CONCURRENCY", wholeNumber(1, 64)) ?? 4,
+  };
+  if (problems.length > 0) throw new InvalidInput(problems);
+  return config;
+}
+
+function isSet(value: unknown): boolean {
+  return value !== undefined && value !== "";
+}
+
+/** Shows the wrong value, unless it looks like a URL with a password put in the wrong setting. */
+function isNot(what: string) {
+  return {
+    error: ({ input }: { input: unknown }) =>
+      `${/@|:\/\//.test(String(input)) ? "the value" : quote(input)} is not ${what}`,
+  };
+}
+
+const host = z
+  .string()
+  .refine(
+    (text) => isIP(text) !== 0 || z.hostname().safeParse(text).success,
+    isNot("an IP address or a host name"),
+  );
+
+const folder = z.string().transform((path) => resolve(path));
+
+const logLevel = z.enum(LOG_LEVELS, isNot(`one of ${LOG_LEVELS.join(", ")}`));
+
+function wholeNumber(least: number, most: number) {
+  return z
+    .string()
+    .refine(
+      (text) => /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most,
+      isNot(`a whole number from ${least} to ${most}`),
+    )
+    .transform(Number);
+}
+
+function serverUrl(...schemes: [string, ...string[]]) {
+  return z
+    .string()
+    .refine(
+      (text) => URL.canParse(text) && schemes.some((scheme) => text.startsWith(`${scheme}://`)),
+      `must be a URL like ${schemes[0]}://user:password@host:port/database, ` +
+        "with any special characters in the password percent-encoded",
+    );
+}
