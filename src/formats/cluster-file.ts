@@ -51,3 +51,8 @@ export interface FileOffer {
   latencyMs: number;
   pricePerGbpsHour: Money;
 }
+
+/** The same text for both orders of two ASes. */
+export function adjacencyKey({ a, b }: { a: Asn; b: Asn }): string {
+  return `${Math.min(a, b)}-${Math.max(a, b)}`;
+}

@@ -1,3 +1,4 @@
+import { parseChoice } from "./choice.js";
 import { parseNumber } from "./number.js";
 
 export const ROUTING_MODELS = ["valley-free", "shortest-path"] as const;
@@ -26,4 +27,8 @@ export const DEFAULT_SETTINGS: ClusterSettings = {
 
 export function parseSeconds(input: unknown): number {
   return parseNumber(input, { min: 1, max: 86_400, whole: true });
+}
+
+export function parseRoutingModel(input: unknown): RoutingModel {
+  return parseChoice(input, ROUTING_MODELS);
 }

@@ -29,7 +29,7 @@ export function parseRate(input: unknown): BitsPerSecond {
 function readText(text: string): number {
   const [, amount, multiple = "", unit = ""] = RATE.exec(text.trim()) ?? [];
   if (amount === undefined) throw notARate(text);
-  if (unit === "Bps" || unit === "B/s") {
+  if (unit === "Bps" || unit.startsWith("B/")) {
     throw new InvalidInput(`${quote(text)} is in bytes; give bits a second, as in "10 Gbps"`);
   }
   const power = MULTIPLES.findIndex((each) => each.toLowerCase() === multiple.toLowerCase());

@@ -135,3 +135,12 @@ function tableOf(
   }
   return { from, all: () => asns.flatMap((asn) => from(asn) ?? []) };
 }
+
+/** The ASes from this one's next hop to the destination; none if it has no route. */
+export function asPathOf(table: RouteTable, asn: Asn): Asn[] {
+  const path: Asn[] = [];
+  for (let route = table.from(asn); route; route = table.from(route.nextHop)) {
+    path.push(route.nextHop);
+  }
+  return path;
+}

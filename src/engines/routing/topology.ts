@@ -79,3 +79,9 @@ export function buildTopology(adjacencies: readonly Adjacency[], loners: Asn[] =
     siblings: listsOf("sibling"),
   };
 }
+
+/** Whether two statements about one pair of ASes agree, whichever AS each of them names first. */
+export function sameRelationship(one: Adjacency, other: Adjacency): boolean {
+  if (one.relationship !== other.relationship) return false;
+  return one.relationship !== "provider" || one.a === other.a;
+}
