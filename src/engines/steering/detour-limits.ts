@@ -1,4 +1,5 @@
-import { groupBy } from "../../net/grouping.js";
+import type { Asn } from "../../net/asn.js";
+import { groupBy, obtain } from "../../net/grouping.js";
 import type { Nesting, Prefix } from "../../net/prefix.js";
 import type { ForwardingOf } from "./forwarding.js";
 import { type Detour, pairKey, type Report, type SteeringInput } from "./input.js";
@@ -28,6 +29,15 @@ export function createDetourLimits(
     ...nesting.children(prefix).flatMap(reportsWithin),
   ];
 
+  /** For each AS that gives no figure for the prefix itself, its nearest one that covers it. */
+  function reportsAround(prefix: Prefix): Report[] {
+    const nearest = new Map<Asn, Report>();
+    for (const report of nesting.outward(prefix).flatMap((each) => reports.get(each) ?? [])) {
+      if ((report.rate ?? report.forecast) !== null) obtain(nearest, report.asn, () => report);
+    }
+    return [...nearest.values()].filter((report) => report.prefix !== prefix);
+  }
+
   /**
    * The most that a rule can move. Every hop leads closer to the origin, so that is what enters at
    * its owner and at the ASes further away. If the owner gives no rate, there is no bound.
@@ -36,7 +46,7 @@ export function createDetourLimits(
     const own = reports.get(prefix)?.find((report) => report.asn === asn);
     if (!own || own.rate === null) return Infinity;
     const bgp = forwardingOf(prefix);
-    return reportsWithin(prefix)
+    return [...reportsWithin(prefix), ...reportsAround(prefix)]
       .filter((report) => report === own || bgp.hops(report.asn) > bgp.hops(asn))
       .reduce((sum, { rate, forecast }) => sum + Math.max(rate ?? 0, forecast ?? 0), 0);
   }

@@ -1,7 +1,7 @@
 import type { Asn } from "../../net/asn.js";
 import { groupBy } from "../../net/grouping.js";
 import type { Backlogs } from "./backlogs.js";
-import type { Detour, DirectedLink, SteeringInput } from "./input.js";
+import type { Detour, DirectedLink, Report, SteeringInput } from "./input.js";
 
 /** A prefix given to a link, and the backlog difference across that link. */
 export interface Assignment extends Detour {
@@ -38,11 +38,8 @@ interface Candidate extends Detour {
  */
 export function fbpr(input: SteeringInput, backlogs: Backlogs, stitching: Stitching): Assignment[] {
   const linksFrom = groupBy([...input.links].sort(largestFirst), ({ from }) => from);
-  const congested = input.reports.filter(
-    ({ backlogBytes }) => backlogBytes && backlogBytes >= input.alarmBacklogBytes,
-  );
 
-  return [...groupBy(congested, ({ asn }) => asn)]
+  return [...groupBy(congestedReports(input), ({ asn }) => asn)]
     .sort(([a], [b]) => a - b)
     .flatMap(([asn, reports]) => {
       const neighbours = groupBy(linksFrom.get(asn) ?? [], ({ to }) => to);
@@ -58,6 +55,11 @@ export function fbpr(input: SteeringInput, backlogs: Backlogs, stitching: Stitch
       );
       return spreadOverLinks(choose(candidates.sort(strongestFirst), stitching));
     });
+}
+
+/** The reports of a backlog that reaches the alarm level. */
+export function congestedReports({ reports, alarmBacklogBytes }: SteeringInput): Report[] {
+  return reports.filter(({ backlogBytes }) => backlogBytes && backlogBytes >= alarmBacklogBytes);
 }
 
 /** Lines 3 to 8, for one AS: one prefix for each link, and one link for each prefix. */

@@ -26,12 +26,21 @@ export function createLoopGuard(
     obtain(ofPrefix, asn, () => []).push(via);
   }
 
+  /** A router without a route for the prefix falls back on the nearest one that covers it. */
+  function bgpNextHops(asn: Asn, prefix: Prefix): Asn[] {
+    for (const covering of nesting.outward(prefix)) {
+      const bgp = forwardingOf(covering);
+      const nextHops = bgp.nextHops(asn);
+      if (nextHops.length > 0 || bgp.origin === asn) return nextHops;
+    }
+    return [];
+  }
+
   /** A rule catches the addresses of its own prefix, and may catch those of any inside it. */
   function loopsWithin(prefix: Prefix, detour: Detour): boolean {
-    const bgp = forwardingOf(prefix);
     const rules = nesting.outward(prefix).flatMap((covering) => detours.get(covering) ?? []);
     const onward = reachable(detour.via, (asn) => [
-      ...bgp.nextHops(asn),
+      ...bgpNextHops(asn, prefix),
       ...rules.flatMap((ofPrefix) => ofPrefix.get(asn) ?? []),
     ]);
     return (

@@ -1,12 +1,8 @@
 import type { Asn } from "../../net/asn.js";
-import { nest } from "../../net/prefix.js";
-import { backlogsOf } from "./backlogs.js";
-import { createDetourLimits } from "./detour-limits.js";
-import { eligibilityOf, type Obstacle } from "./eligibility.js";
+import { groupBy } from "../../net/grouping.js";
 import { type Assignment, fbpr } from "./fbpr.js";
-import { forwardingOf } from "./forwarding.js";
 import type { Detour, LiveRule, SteeringInput } from "./input.js";
-import { createLoopGuard } from "./loop-guard.js";
+import { type Objection, openRound } from "./round.js";
 
 export interface PlannedRule extends Assignment {
   /** The AS path with the rule, starting at `via`. */
@@ -17,7 +13,7 @@ export interface PlannedRule extends Assignment {
   renews: string | null;
 }
 
-export type WithdrawalReason = Obstacle | "superseded" | "link-down" | "loop" | "over-limit";
+export type WithdrawalReason = Objection | "superseded" | "link-down";
 
 export interface SteeringResult {
   rules: PlannedRule[];
@@ -27,28 +23,9 @@ export interface SteeringResult {
 
 /** One steering round: FBPR, stitched to BGP by NHOPS, with every rule passing the loop guard. */
 export function steer(input: SteeringInput): SteeringResult {
-  const nesting = nest([
-    ...input.networks.flatMap(({ prefixes }) => prefixes),
-    ...[...input.reports, ...input.liveRules].map(({ prefix }) => prefix),
-  ]);
-  const bgpOf = forwardingOf(input, nesting);
-  const obstacleTo = eligibilityOf(input, bgpOf);
-  const guard = createLoopGuard(bgpOf, nesting, input.liveRules);
-  const limits = createDetourLimits(input, nesting, bgpOf);
+  const { bgpOf, backlogs, guard, limits, obstacleTo, isBgp, objectionTo } = openRound(input);
 
-  function isBgp({ asn, prefix, via }: Detour): boolean {
-    const nextHops = bgpOf(prefix).nextHops(asn);
-    return nextHops.length === 1 && nextHops[0] === via;
-  }
-
-  function objectionTo(detour: Detour): WithdrawalReason | undefined {
-    const obstacle = obstacleTo(detour);
-    if (obstacle) return obstacle;
-    if (guard.wouldLoop(detour)) return "loop";
-    return limits.wouldExceed(detour) ? "over-limit" : undefined;
-  }
-
-  const assignments = fbpr(input, backlogsOf(input, nesting, bgpOf), {
+  const assignments = fbpr(input, backlogs, {
     isBgp,
     // BGP's own next hop competes like any neighbour, but choosing it takes no rule. An AS that
     // shuns it must not be kept on it.
@@ -62,17 +39,20 @@ export function steer(input: SteeringInput): SteeringResult {
   });
 
   const slot = ({ asn, prefix }: Detour) => `${asn} ${prefix}`;
-  const standing = new Map(input.liveRules.filter((r) => !r.withdrawn).map((r) => [slot(r), r]));
+  const standing = input.liveRules.filter(({ withdrawn }) => !withdrawn);
+  const standingIn = groupBy(standing, slot);
   const rules = assignments
     .filter((assignment) => !isBgp(assignment))
     .map((assignment): PlannedRule => {
       const bgp = bgpOf(assignment.prefix);
-      const live = standing.get(slot(assignment));
+      const same = standingIn
+        .get(slot(assignment))
+        ?.find(({ via, link }) => via === assignment.via && link === assignment.link);
       return {
         ...assignment,
         path: [assignment.via, ...bgp.path(assignment.via)],
         bgpPath: bgp.path(assignment.asn),
-        renews: live?.via === assignment.via && live.link === assignment.link ? live.id : null,
+        renews: same?.id ?? null,
       };
     });
 
@@ -80,15 +60,16 @@ export function steer(input: SteeringInput): SteeringResult {
   const renewed = new Set(rules.map(({ renews }) => renews));
   const linksInService = new Set(input.links.map(({ id }) => id));
   function reasonToWithdraw(rule: LiveRule): WithdrawalReason | undefined {
-    const reason =
-      objectionTo(rule) ??
-      (linksInService.has(rule.link) ? undefined : "link-down") ??
-      (assigned.has(slot(rule)) ? "superseded" : undefined);
-    if (!reason) limits.add(rule);
-    return reason;
+    const objection = objectionTo(rule);
+    // The limit comes last: a rule's own successor may be what has used it up.
+    if (objection && objection !== "over-limit") return objection;
+    if (!linksInService.has(rule.link)) return "link-down";
+    if (assigned.has(slot(rule))) return "superseded";
+    if (!objection) limits.add(rule);
+    return objection;
   }
 
-  const withdrawals = [...standing.values()].flatMap((rule) => {
+  const withdrawals = standing.flatMap((rule) => {
     const reason = renewed.has(rule.id) ? undefined : reasonToWithdraw(rule);
     return reason ? [{ id: rule.id, reason }] : [];
   });
