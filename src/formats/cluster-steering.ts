@@ -1,17 +1,20 @@
 import type { SteeringInput } from "../engines/steering/input.js";
 import { groupBy } from "../net/grouping.js";
-import { adjacencyKey, type ClusterFile } from "./cluster-file.js";
+import { adjacencyKey, type ClusterFile, type FileLink } from "./cluster-file.js";
 
 /**
  * The steering round that a file describes. A file is the whole picture, so a member without a
- * report has no backlog. A link's id is its two ASNs, its number if it has parallels, and its name.
+ * report has no backlog. A link without an id is named by its two ASNs, its number if it has
+ * parallels, and its name.
  */
-export function steeringInputOf(file: ClusterFile): SteeringInput {
+export function steeringInputOf(
+  file: Omit<ClusterFile, "links" | "offers"> & { links: (FileLink & { id?: string })[] },
+): SteeringInput {
   const inService = [...groupBy(file.links, adjacencyKey)].map(([key, parallel]) =>
     parallel
       .map((link, index) => {
         const number = parallel.length > 1 ? `/${index + 1}` : "";
-        return { ...link, id: `${key}${number}${link.name === null ? "" : ` ${link.name}`}` };
+        return { id: `${key}${number}${link.name === null ? "" : ` ${link.name}`}`, ...link };
       })
       .filter(({ downAt }) => downAt.length === 0),
   );

@@ -114,3 +114,9 @@ export function nest(prefixes: Iterable<Prefix>): Nesting {
     children: (prefix) => children.get(prefix) ?? [],
   };
 }
+
+/** A prefix that `parsePrefix` gave earlier and that has been kept as text. */
+export function storedPrefix(text: string): Prefix {
+  if (hasLength(text)) return text;
+  throw new Error(`${quote(text)} was stored as a prefix`);
+}
