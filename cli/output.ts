@@ -53,3 +53,13 @@ export function printTable(headers: readonly string[], rows: readonly (readonly 
 export function warn(text: string): void {
   write(process.stderr, `${text.split("\n").map(printable).join("\n")}\n`);
 }
+
+/** For a command that keeps running, whose reader waits for one line. */
+export function printJsonLine(value: unknown): void {
+  printText(`${JSON.stringify(value)}\n`);
+}
+
+/** Text as one word of a command that the user can paste into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w./:@-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}
