@@ -1,0 +1,43 @@
+/** Every kind of event, with what it means. Programs rely on these names: add, never rename. */
+export const EVENT_TYPES = {
+  ORGANISATION_CREATED: "An organisation was created.",
+  ORGANISATION_UPDATED: "An organisation was renamed.",
+  TOKEN_CREATED: "An API token was issued.",
+  TOKEN_REVOKED: "An API token was revoked.",
+  CLUSTER_CREATED: "A cluster was created or imported.",
+  CLUSTER_UPDATED: "A cluster's settings changed.",
+  MEMBER_APPLIED: "An AS applied to join a cluster.",
+  MEMBER_ADMITTED: "An AS became a member.",
+  MEMBER_DECLINED: "An application was declined or taken back.",
+  MEMBER_LEFT: "An AS left a cluster.",
+  MEMBER_UPDATED: "A member changed its name or its capacity.",
+  OUTSIDE_AS_ADDED: "An AS that is not on the platform was added to the topology.",
+  PREFIX_REGISTERED: "A member registered a prefix.",
+  PREFIX_REMOVED: "A member removed a prefix.",
+  AGREEMENT_PROPOSED: "A peering agreement was proposed.",
+  AGREEMENT_ACCEPTED: "A party accepted a peering agreement.",
+  AGREEMENT_DECLINED: "A party declined a peering agreement.",
+  AGREEMENT_ENDED: "A peering agreement, or the proposal of one, ended.",
+  AGREEMENT_UPDATED: "A party changed its detour consent, or whether others see the adjacency.",
+  LINK_ADDED: "A link was added to an agreement.",
+  LINK_UPDATED: "A party stated a link's figures.",
+  LINK_REMOVED: "A link was removed.",
+  PREFERENCE_ADDED: "A member added a routing preference.",
+  PREFERENCE_REMOVED: "A member removed a routing preference.",
+  ROUND_FINISHED: "A round succeeded or failed.",
+  RULE_PROPOSED: "A steering rule was proposed to its owner.",
+  RULE_RENEWED: "A rule is still wanted, and expires later.",
+  RULE_WITHDRAWN: "A rule must be removed now.",
+  RULE_EXPIRED: "A rule ran out.",
+};
+
+export type EventType = keyof typeof EVENT_TYPES;
+
+function isEventType(text: string): text is EventType {
+  return Object.hasOwn(EVENT_TYPES, text);
+}
+
+export function parseEventType(text: string): EventType {
+  if (isEventType(text)) return text;
+  throw new Error(`${text} is not an event type of this release`);
+}

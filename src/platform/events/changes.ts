@@ -1,0 +1,20 @@
+import type { ActorTx } from "../database/database.js";
+import type { Prisma } from "../database/generated/client.js";
+import type { Announcement } from "./outbox.js";
+
+export interface ChangeEntry extends Omit<Announcement, "data"> {
+  /** Absent for something new. */
+  before?: Prisma.InputJsonObject;
+  /** Absent for something removed. */
+  after?: Prisma.InputJsonObject;
+}
+
+/** Puts a caller's changes in the change log, and announces them to the same audience. */
+export async function record(tx: ActorTx, changes: ChangeEntry | ChangeEntry[]): Promise<void> {
+  const entries = [changes].flat();
+  const origin = { actorId: tx.actor.id, requestId: tx.requestId };
+  await tx.db.change.createMany({ data: entries.map((entry) => ({ ...entry, ...origin })) });
+  for (const { before, after, ...event } of entries) {
+    tx.announce({ ...event, data: after ?? before ?? {} });
+  }
+}

@@ -1,0 +1,85 @@
+import { v7 as uuid } from "uuid";
+import { type Actor, hasScope } from "../access/actor.js";
+import { Forbidden } from "../../net/errors.js";
+import type { ActorTx, Database } from "../database/database.js";
+import type { Event } from "../database/generated/client.js";
+import { type EventFilter, followEvents, positionOf } from "../events/feed.js";
+import type { EventHub } from "../events/hub.js";
+
+/** One GraphQL operation. Resolvers reach the database through it alone, as the caller. */
+export interface Context {
+  requestId: string;
+  /** Refuses a caller without a credential. */
+  actor(): Promise<Actor>;
+  read<T>(work: (tx: ActorTx) => Promise<T>): Promise<T>;
+  /** Whatever is read afterwards is read afresh. */
+  change<T>(work: (tx: ActorTx) => Promise<T>): Promise<T>;
+  follow(after: string | null | undefined, filter: EventFilter): Promise<AsyncIterable<Event>>;
+  /** Stands for what has been read so far; see `cached`. */
+  generation(): object;
+  forgetReads(): void;
+}
+
+export interface ContextSource {
+  database: Database;
+  hub: EventHub;
+  /** Checks the caller's credential against the database, each time that it is called. */
+  authenticate: () => Promise<Actor>;
+}
+
+export function createContext({ database, hub, authenticate }: ContextSource): Context {
+  const requestId = uuid();
+  let knownActor: Promise<Actor> | undefined;
+  let generation = {};
+  let lastTurn: Promise<unknown> = Promise.resolve();
+
+  const actor = () => (knownActor ??= authenticate());
+
+  /** An operation takes one connection at a time, however wide it is. */
+  function transaction<T>(work: (tx: ActorTx) => Promise<T>): Promise<T> {
+    const turn = lastTurn.then(async () => {
+      const caller = await actor();
+      return database.transaction({ role: "app", actor: caller }, (tx) =>
+        work({ ...tx, actor: caller, requestId }),
+      );
+    });
+    lastTurn = turn.catch(() => undefined);
+    return turn;
+  }
+
+  async function read<T>(work: (tx: ActorTx) => Promise<T>): Promise<T> {
+    if (hasScope(await actor(), "READ")) return transaction(work);
+    throw new Forbidden("this needs a token with the READ scope");
+  }
+
+  return {
+    requestId,
+    actor,
+    read,
+    async change(work) {
+      const result = await transaction(work);
+      knownActor = undefined;
+      generation = {};
+      return result;
+    },
+    async follow(after, filter) {
+      const start = await read((tx) => positionOf(tx, after));
+      const currentActor = () => (knownActor = authenticate());
+      return followEvents({ database, hub, currentActor }, start, filter);
+    },
+    generation: () => generation,
+    forgetReads() {
+      generation = {};
+    },
+  };
+}
+
+/** A value, such as a loader, that lasts until its operation changes something or moves on. */
+export function cached<T extends object>(make: (ctx: Context) => T): (ctx: Context) => T {
+  const values = new WeakMap<object, T>();
+  return (ctx) => {
+    const value = values.get(ctx.generation()) ?? make(ctx);
+    values.set(ctx.generation(), value);
+    return value;
+  };
+}
