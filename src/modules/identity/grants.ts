@@ -1,0 +1,62 @@
+import { Forbidden, invalid } from "../../net/errors.js";
+import { authorise, type Grant, INSTALLATION, may } from "../../platform/access/actor.js";
+import { adminsOf, audience } from "../../platform/access/audience.js";
+import { type ActorTx, SYSTEM } from "../../platform/database/database.js";
+import type { Role } from "../../platform/database/generated/enums.js";
+import { getOrganisation } from "./organisations.js";
+
+export interface GrantInput {
+  role: Role;
+  organisationId?: string | null;
+  clusterId?: string | null;
+}
+
+const HOLDS_IN: Record<Role, "organisationId" | "clusterId" | null> = {
+  INSTALLATION_ADMIN: null,
+  CLUSTER_ADMIN: "clusterId",
+  OWNER: "organisationId",
+  OPERATOR: "organisationId",
+  VIEWER: "organisationId",
+};
+
+/** Those who may see and revoke a grant. */
+export function managersOf({ organisationId, clusterId }: Grant): string[] {
+  if (organisationId) return [audience.owners(organisationId)];
+  return clusterId ? adminsOf(clusterId) : [audience.installation];
+}
+
+function parseGrant({ role, organisationId = null, clusterId = null }: GrantInput): Grant {
+  const grant = { role, organisationId, clusterId };
+  for (const place of ["organisationId", "clusterId"] as const) {
+    const isNeeded = HOLDS_IN[role] === place;
+    if (isNeeded === (grant[place] !== null)) continue;
+    throw invalid(place, `the ${role} role ${isNeeded ? "needs one" : "does not take one"}`);
+  }
+  return grant;
+}
+
+/**
+ * Checks that the caller may hand out a role. The installation's admins can let an organisation's
+ * first owner in, but never let themselves into one that has an owner.
+ */
+export async function authoriseGrant(tx: ActorTx, input: GrantInput): Promise<Grant> {
+  const grant = parseGrant(input);
+  const { organisationId } = grant;
+  if (organisationId) await getOrganisation(tx, organisationId);
+  const isFirstOwner =
+    grant.role === "OWNER" &&
+    !may(tx.actor, "MANAGE", grant) &&
+    may(tx.actor, "MANAGE", INSTALLATION);
+  if (!isFirstOwner || !organisationId) authorise(tx.actor, "MANAGE", grant);
+  else if (await hasOwner(tx, organisationId)) {
+    throw new Forbidden("this organisation has an owner, who alone hands out its roles");
+  }
+  return grant;
+}
+
+async function hasOwner(tx: ActorTx, organisationId: string): Promise<boolean> {
+  await tx.lock(`owners ${organisationId}`);
+  const unexpired = [{ expiresAt: null }, { expiresAt: { gt: new Date() } }];
+  const where = { organisationId, role: "OWNER" as const, revokedAt: null, OR: unexpired };
+  return tx.as(SYSTEM, async () => (await tx.db.token.count({ where })) > 0);
+}

@@ -1,0 +1,8 @@
+import "./graphql/agreements.js";
+import "./graphql/clusters.js";
+import "./graphql/links.js";
+import "./graphql/members.js";
+import "./graphql/preferences.js";
+import "./graphql/prefixes.js";
+
+export { actingAsArg, ClusterType, LinkType, MemberType } from "./graphql/types.js";

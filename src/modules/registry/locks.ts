@@ -1,0 +1,24 @@
+import type { Tx } from "../../platform/database/database.js";
+import { requestRound } from "../rounds/service.js";
+
+/**
+ * Held by every change to a cluster's registry, and by a steering round from its snapshot to its
+ * rules. So no round overlaps another, or publishes a rule for an agreement that has since ended.
+ */
+export function lockCluster(tx: Tx, clusterId: string): Promise<void> {
+  return tx.lock(`cluster ${clusterId}`);
+}
+
+/** Reads a row, takes its cluster's lock, and reads it again as the lock's last holder left it. */
+export async function lockClusterOf<Row extends { clusterId: string }>(
+  tx: Tx,
+  read: () => Promise<Row>,
+): Promise<Row> {
+  await lockCluster(tx, (await read()).clusterId);
+  return read();
+}
+
+/** After a change that may make a live rule wrong: the round that it queues withdraws the rule. */
+export async function reconsiderRules(tx: Tx, clusterId: string): Promise<void> {
+  await requestRound(tx, { clusterId, kind: "STEERING", trigger: "CHANGE" });
+}

@@ -1,0 +1,131 @@
+import { v7 as uuid } from "uuid";
+import { found } from "../../net/errors.js";
+import { secondsAfter } from "../../net/time.js";
+import { adminsOf } from "../../platform/access/audience.js";
+import { type Tx, wholeCluster } from "../../platform/database/database.js";
+import type { Prisma, Round } from "../../platform/database/generated/client.js";
+import type { RoundKind, RoundTrigger } from "../../platform/database/generated/enums.js";
+
+/** Each kind has its own queue, so that none waits behind another. */
+export const QUEUES: Record<RoundKind, string> = { STEERING: "steering" };
+
+/** A round that has thrown, or taken its worker down, this often is given up. */
+const MOST_ATTEMPTS = 3;
+
+/** How many of a cluster's latest rounds keep their input and result. */
+const RECORDS_KEPT = 1_000;
+
+export interface RoundRequest {
+  clusterId: string;
+  kind: RoundKind;
+  trigger: RoundTrigger;
+  /** Who may see the round, besides the admins. That a round ran can betray a congested member. */
+  audience?: string[];
+}
+
+/**
+ * Queues a round, or joins the one that is waiting. Joining locks its row, so it cannot start
+ * before this transaction commits, and so cannot miss what this transaction wrote.
+ */
+export async function requestRound(tx: Tx, request: RoundRequest): Promise<Round> {
+  const { clusterId, kind, trigger } = request;
+  const readers = [...adminsOf(clusterId), ...(request.audience ?? [])];
+  const round = await tx.as(wholeCluster(clusterId), async () => {
+    const [queued] = await tx.db.$queryRaw<{ id: string }[]>`
+      INSERT INTO rounds (id, cluster_id, kind, trigger, status, audience, queued_at)
+      VALUES (${uuid()}, ${clusterId}, ${kind}, ${trigger}, 'QUEUED', ${readers}, ${new Date()})
+      ON CONFLICT (cluster_id, kind) WHERE status = 'QUEUED'
+      DO UPDATE SET audience = ARRAY(SELECT DISTINCT unnest(rounds.audience || excluded.audience))
+      RETURNING id`;
+    return tx.db.round.findUniqueOrThrow({ where: { id: found(queued, "the round").id } });
+  });
+  tx.afterCommit((nudges) => nudges.enqueue(QUEUES[kind], round.id));
+  return round;
+}
+
+export async function setSchedule(
+  tx: Tx,
+  clusterId: string,
+  kind: RoundKind,
+  periodSeconds: number,
+) {
+  const timing = { periodSeconds, dueAt: secondsAfter(new Date(), periodSeconds) };
+  await tx.db.schedule.upsert({
+    where: { clusterId_kind: { clusterId, kind } },
+    create: { clusterId, kind, ...timing },
+    update: timing,
+  });
+}
+
+/** Queues the round of one schedule that is due, if there is one. Missed periods are not made up. */
+export async function requestDueRound(tx: Tx): Promise<Round | undefined> {
+  const now = new Date();
+  const [due] = await tx.db.$queryRaw<{ clusterId: string; kind: RoundKind }[]>`
+    UPDATE schedules
+    SET due_at = date_bin(make_interval(secs => period_seconds), ${now}, due_at)
+      + make_interval(secs => period_seconds)
+    WHERE (cluster_id, kind) = (
+      SELECT cluster_id, kind FROM schedules WHERE due_at <= ${now}
+      ORDER BY due_at LIMIT 1 FOR UPDATE SKIP LOCKED)
+    RETURNING cluster_id AS "clusterId", kind::text`;
+  return due && requestRound(tx, { ...due, trigger: "SCHEDULE" });
+}
+
+/** The rounds that should be in a queue. Some may be there; a job is never added twice. */
+export function unfinishedRounds(tx: Tx, queuedBefore: Date): Promise<Round[]> {
+  return tx.db.round.findMany({
+    where: { status: { in: ["QUEUED", "RUNNING"] }, queuedAt: { lt: queuedBefore } },
+  });
+}
+
+export function findUnfinishedRound(tx: Tx, id: string): Promise<Round | null> {
+  return tx.db.round.findFirst({ where: { id, status: { in: ["QUEUED", "RUNNING"] } } });
+}
+
+/**
+ * Marks a round as running, unless it has finished. The caller holds the cluster's lock, so a round
+ * that is already marked has lost its worker.
+ */
+export async function startRound(tx: Tx, id: string): Promise<Round | null> {
+  const round = await findUnfinishedRound(tx, id);
+  if (!round) return null;
+  if (round.attempts < MOST_ATTEMPTS) {
+    const data = { status: "RUNNING", startedAt: new Date(), attempts: { increment: 1 } } as const;
+    return tx.db.round.update({ where: { id }, data });
+  }
+  const error = `it was tried ${MOST_ATTEMPTS} times; the workers' logs say what went wrong`;
+  await finish(tx, round, { status: "FAILED", error });
+  return null;
+}
+
+export interface RoundOutcome {
+  method: string;
+  input: object;
+  result: object;
+  /** Those whom the result concerns, who may see the round from now on. */
+  audience: string[];
+}
+
+export async function completeRound(tx: Tx, round: Round, outcome: RoundOutcome): Promise<void> {
+  const { id, clusterId } = round;
+  await tx.db.$executeRaw`
+    INSERT INTO round_records (round_id, cluster_id, input, result)
+    VALUES (${id}, ${clusterId}, ${JSON.stringify(outcome.input)}, ${JSON.stringify(outcome.result)})`;
+  await tx.db.$executeRaw`
+    DELETE FROM round_records WHERE cluster_id = ${clusterId} AND round_id <= (
+      SELECT round_id FROM round_records WHERE cluster_id = ${clusterId}
+      ORDER BY round_id DESC OFFSET ${RECORDS_KEPT} LIMIT 1)`;
+  const audience = [...new Set([...round.audience, ...outcome.audience])];
+  await finish(tx, round, { status: "SUCCEEDED", method: outcome.method, audience });
+}
+
+async function finish(tx: Tx, round: Round, data: Prisma.RoundUpdateManyMutationInput) {
+  const finished = await tx.db.round.updateManyAndReturn({
+    where: { id: round.id, finishedAt: null },
+    data: { ...data, finishedAt: new Date() },
+  });
+  for (const { id, clusterId, kind, status } of finished) {
+    const subject = { clusterId, subjectId: id, data: { kind, status } };
+    tx.announce({ type: "ROUND_FINISHED", audience: round.audience, ...subject });
+  }
+}

@@ -1,0 +1,65 @@
+import { ClusterType } from "../modules/registry/graphql.js";
+import { builder } from "../platform/graphql/builder.js";
+import { changeOnce, idempotencyKeyArg, shownOnce } from "../platform/graphql/mutations.js";
+import { exportCluster, type ExportedCluster } from "./export-cluster.js";
+import { importCluster, type ImportedCluster, type ImportedMember } from "./import-cluster.js";
+
+const ImportedMemberType = builder.objectRef<ImportedMember>("ImportedMember").implement({
+  description: "A member that an import made.",
+  fields: (t) => ({
+    asn: t.expose("asn", { type: "ASN", description: "Its AS number." }),
+    organisationId: t.exposeID("organisationId", { description: "The organisation made for it." }),
+    token: t.exposeString("token", {
+      nullable: true,
+      description: "In a lab cluster, the secret of an owner's token. It is shown only here.",
+    }),
+  }),
+});
+
+const ImportedClusterType = builder.objectRef<ImportedCluster>("ImportedCluster").implement({
+  description: "What an import made.",
+  fields: (t) => ({
+    cluster: t.expose("cluster", { type: ClusterType.ref, description: "The new cluster." }),
+    members: t.expose("members", { type: [ImportedMemberType], description: "Its members." }),
+    warnings: t.exposeStringList("warnings", { description: "What was not taken, and why." }),
+  }),
+});
+
+const ExportedClusterType = builder.objectRef<ExportedCluster>("ExportedCluster").implement({
+  description: "A cluster, written as a cluster file.",
+  fields: (t) => ({
+    document: t.expose("document", { type: "JSON", description: "The file's content." }),
+    warnings: t.exposeStringList("warnings", { description: "What is not in it, and why." }),
+  }),
+});
+
+builder.mutationField("importCluster", (t) =>
+  t.field({
+    type: ImportedClusterType,
+    description:
+      "Makes a cluster from a cluster file, all or nothing. For the installation's admins.",
+    errors: {},
+    args: {
+      document: t.arg({ type: "JSON", required: true, description: "The file's content." }),
+      lab: t.arg.boolean({
+        description:
+          "Lets the file speak for the members: its links are active, its consent and reports are taken, and you get each member's token.",
+      }),
+      ...idempotencyKeyArg(t.arg),
+    },
+    resolve: changeOnce(
+      importCluster,
+      shownOnce(({ cluster }) => `the cluster ${cluster.id}`),
+    ),
+  }),
+);
+
+builder.queryField("exportCluster", (t) =>
+  t.field({
+    type: ExportedClusterType,
+    description: "As much of a cluster as you may see, as a cluster file. A lab's admin sees all.",
+    args: { id: t.arg.id({ required: true, description: "The cluster." }) },
+    resolve: (_, { id }, ctx) => ctx.read((tx) => exportCluster(tx, id)),
+    extensions: { cost: 5_000 },
+  }),
+);
