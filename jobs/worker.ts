@@ -1,0 +1,27 @@
+import { QUEUES } from "../src/modules/rounds/service.js";
+import { assemble } from "../src/platform/closers.js";
+import type { Config } from "../src/platform/config.js";
+import type { Runtime } from "../src/platform/runtime.js";
+import { chores } from "./chores.js";
+import { startEngines } from "./engines.js";
+import { repeat } from "./repeat.js";
+import { processSteering } from "./steering.js";
+
+/** Runs rounds, and the chores that keep them coming, until it is closed. */
+export function startWorker(runtime: Runtime, { workerConcurrency: concurrency }: Config) {
+  return assemble(async (parts) => {
+    const { queues, logger } = runtime;
+    const database = parts.add(
+      // A round holds one connection, and briefly needs a second.
+      runtime.openDatabase({ connections: concurrency + 4, statementTimeoutMs: 180_000 }),
+    );
+    const engines = parts.add(startEngines(concurrency));
+    parts.add(
+      await queues.work(QUEUES.STEERING, concurrency, (id) =>
+        processSteering(database, engines, id),
+      ),
+    );
+    for (const chore of chores(database, queues)) parts.add(repeat(chore, logger));
+    return {};
+  });
+}

@@ -1,0 +1,37 @@
+import { GraphQLError, type GraphQLFormattedError } from "graphql";
+import { InvalidInput, PeerloomError } from "../net/errors.js";
+import type { Logger } from "../platform/logger.js";
+
+function rootCause(error: unknown): unknown {
+  return error instanceof GraphQLError && error.originalError
+    ? rootCause(error.originalError)
+    : error;
+}
+
+/** What a client is told. A fault of ours is logged, and only the id of the log line goes out. */
+export function presentError(error: unknown, logger: Logger): GraphQLFormattedError {
+  const cause = rootCause(error);
+  const { message, locations, path, extensions } =
+    error instanceof GraphQLError ? error : new GraphQLError("");
+  if (cause instanceof PeerloomError) {
+    const problems = cause instanceof InvalidInput && { problems: cause.problems };
+    return {
+      message: cause.message,
+      locations,
+      path,
+      extensions: { code: cause.code, ...problems },
+    };
+  }
+  // Errors raised before any resolver ran are about the request itself.
+  if (cause instanceof GraphQLError && !path) {
+    return { message, locations, extensions: { code: extensions.code ?? "BAD_USER_INPUT" } };
+  }
+  const errorId = crypto.randomUUID();
+  logger.error({ err: cause, errorId, path }, "a request failed");
+  return {
+    message: "something went wrong on the server; its log has the details under this errorId",
+    locations,
+    path,
+    extensions: { code: "INTERNAL_SERVER_ERROR", errorId },
+  };
+}

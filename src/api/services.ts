@@ -1,0 +1,10 @@
+import type { Database } from "../platform/database/database.js";
+import type { EventHub } from "../platform/events/hub.js";
+import type { Logger } from "../platform/logger.js";
+
+/** What both transports need. */
+export interface ApiServices {
+  database: Database;
+  hub: EventHub;
+  logger: Logger;
+}
