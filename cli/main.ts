@@ -2,12 +2,27 @@
 import { Command } from "commander";
 import { PeerloomError } from "../src/net/errors.js";
 import { packageVersion } from "../src/platform/package-files.js";
+import { adminTokenCommand } from "./commands/admin-token.js";
+import { demoCommand } from "./commands/demo.js";
+import { exportCommand } from "./commands/export.js";
+import { importCommand } from "./commands/import.js";
 import { routesCommand } from "./commands/routes.js";
+import { serveCommand } from "./commands/serve.js";
 import { steerCommand } from "./commands/steer.js";
+import { workerCommand } from "./commands/worker.js";
+import { warn } from "./output.js";
 
 const program = new Command("peerloom")
   .description("Cooperative traffic engineering for Autonomous Systems")
   .version(packageVersion())
+  .commandsGroup("Running the platform:")
+  .addCommand(demoCommand())
+  .addCommand(serveCommand())
+  .addCommand(workerCommand())
+  .addCommand(adminTokenCommand())
+  .commandsGroup("Talking to an installation:")
+  .addCommand(importCommand())
+  .addCommand(exportCommand())
   .commandsGroup("Offline, on your own files:")
   .addCommand(routesCommand())
   .addCommand(steerCommand());
@@ -16,6 +31,6 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (!(error instanceof PeerloomError)) throw error;
-  process.stderr.write(`error: ${error.message}\n`);
+  warn(`error: ${error.message}`);
   process.exitCode = 1;
 }

@@ -1,0 +1,89 @@
+import { Command } from "commander";
+import type { DemoAccess } from "../../src/lab/demo/set-up.js";
+import type { Observer, Progress } from "../../src/lab/demo/simulation.js";
+import { messageOf } from "../../src/net/errors.js";
+import { printJsonLine, printText, warn } from "../output.js";
+import { dataDirOption, hostOption, portOption, type ServerOptions } from "../server-options.js";
+import { stopRequested } from "../signals.js";
+
+const SECONDS_BETWEEN_SUMMARIES = 10;
+
+export function demoCommand(): Command {
+  return new Command("demo")
+    .description("run everything in one process, with a cluster of simulated members")
+    .addOption(portOption())
+    .addOption(hostOption())
+    .addOption(dataDirOption())
+    .option("--json", "print one line of JSON when ready")
+    .action(runDemo);
+}
+
+async function runDemo(flags: ServerOptions): Promise<void> {
+  const stopped = stopRequested();
+  const { newAdminToken, withInstallation } = await import("../installation.js");
+  const { startApi } = await import("../../src/api/server.js");
+  const { startWorker } = await import("../../jobs/worker.js");
+  const { demoCluster } = await import("../../src/lab/demo/cluster.js");
+  const { setUpDemo } = await import("../../src/lab/demo/set-up.js");
+  const { startSimulation } = await import("../../src/lab/demo/simulation.js");
+
+  await withInstallation(
+    { flags, name: "demo", embedded: "start" },
+    async ({ config, dataDir, runtime, parts }) => {
+      const { url } = parts.add(await startApi(runtime, config));
+      parts.add(await startWorker(runtime, config));
+      const cluster = demoCluster();
+      const access = await setUpDemo(cluster, { url, dataDir }, () =>
+        newAdminToken(runtime, "Demo"),
+      );
+      const logins = access.members.map((member) => ({ ...member, url }));
+      parts.add(startSimulation(cluster, logins, narrator()));
+      if (flags.json) printJsonLine({ url, ...access });
+      else printText(welcome(url, dataDir, access));
+      await stopped;
+    },
+  );
+}
+
+function welcome(url: string, dataDir: string, { adminToken, members }: DemoAccess): string {
+  const graphiql = (token: string) => `${new URL("/graphiql/", url).href}#token=${token}`;
+  const asMembers = members
+    .slice(0, 2)
+    .map(({ asn, token }) => `  as AS${asn}:   ${graphiql(token)}`);
+  return `Peerloom is running a demo cluster of ${members.length} fictional ASes. Their traffic is simulated;
+their reports and rules go through the real API, at ${url}
+
+Open GraphiQL, which has example operations in its tabs:
+${asMembers.join("\n")}
+  as the admin: ${graphiql(adminToken)}
+
+Things to try:
+  1. Run WatchRules as a member, and see its rules arrive.
+  2. Run MyNetwork twice, and see its backlogs change.
+  3. Run Cluster as a member and as the admin: each sees only what it may.
+
+Every member's token is in demo.json, in ${dataDir}. Ctrl-C stops the demo.
+
+`;
+}
+
+/** Says now and then what the rules are worth. */
+function narrator(): Observer {
+  let seconds: Progress[] = [];
+  const meanGbps = (of: (progress: Progress) => number) =>
+    Math.round(seconds.reduce((sum, each) => sum + of(each), 0) / seconds.length / 1e9);
+  return {
+    onProgress(progress) {
+      if (seconds.push(progress) < SECONDS_BETWEEN_SUMMARIES) return;
+      warn(
+        `Simulated: of ${meanGbps((each) => each.offered)} Gbps offered, ` +
+          `${meanGbps((each) => each.delivered)} delivered with ${progress.rules} rules, ` +
+          `against ${meanGbps((each) => each.deliveredByBgp)} on plain BGP.`,
+      );
+      seconds = [];
+    },
+    onTrouble(asn, error) {
+      warn(`The simulated AS${asn} was stopped short: ${messageOf(error)}`);
+    },
+  };
+}

@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { accepted, createClient } from "../../client/client.js";
+import {
+  LiveRulesDocument,
+  type ReportInput,
+  RuleEventsDocument,
+  type RuleFieldsFragment,
+  SubmitReportsDocument,
+} from "../../client/generated/operations.js";
+import type { Detour } from "../../engines/steering/input.js";
+import { type Asn, parseAsn } from "../../net/asn.js";
+import { codeOf } from "../../net/errors.js";
+import { parsePrefix } from "../../net/prefix.js";
+
+/** A simulated network's side of the API. It knows no more than a real member would. */
+export interface SimulatedMember {
+  asn: Asn;
+  /** The rules in its routers now. */
+  installedRules(): Detour[];
+  report(reports: ReportInput[]): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Credentials {
+  url: string;
+  asn: Asn;
+  token: string;
+}
+
+const RECONNECT_MS = 1_000;
+
+export function joinAsMember(
+  credentials: Credentials,
+  onTrouble: (error: unknown) => void,
+): SimulatedMember {
+  const { asn } = credentials;
+  const client = createClient(credentials);
+  const rules = new Map<string, RuleFieldsFragment>();
+  const retired = new AbortController();
+
+  function apply(rule: RuleFieldsFragment): void {
+    if (rule.status === "PROPOSED") rules.set(rule.id, rule);
+    else rules.delete(rule.id);
+  }
+
+  /** A visitor may revoke the member's token or make it leave. It then stops, having said so once. */
+  function fail(error: unknown): void {
+    if (retired.signal.aborted) return;
+    onTrouble(error);
+    if (codeOf(error) === "UNAUTHENTICATED" || codeOf(error) === "FORBIDDEN") retired.abort();
+  }
+
+  async function follow(): Promise<void> {
+    const { eventCursor, viewer } = await client.request(LiveRulesDocument, {});
+    rules.clear();
+    viewer.members.nodes.flatMap((member) => member.rules.nodes).forEach(apply);
+    if (retired.signal.aborted) return;
+    for await (const { ruleEvents } of client.subscribe(RuleEventsDocument, {
+      after: eventCursor,
+    })) {
+      apply(ruleEvents.rule);
+    }
+  }
+
+  async function keepFollowing(): Promise<void> {
+    while (!retired.signal.aborted) {
+      await follow().catch(fail);
+      await sleep(RECONNECT_MS, undefined, { signal: retired.signal }).catch(() => undefined);
+    }
+  }
+
+  const following = keepFollowing();
+  return {
+    asn,
+    installedRules: () =>
+      [...rules.values()]
+        .filter(({ expiresAt }) => new Date(expiresAt) > new Date())
+        .map(({ prefix, via }) => ({ asn, prefix: parsePrefix(prefix), via: parseAsn(via) })),
+    async report(reports) {
+      if (retired.signal.aborted) return;
+      const batch = { reports, observedAt: new Date().toISOString(), complete: true };
+      await client
+        .request(SubmitReportsDocument, batch)
+        .then(({ submitReports }) => accepted(submitReports))
+        .catch(fail);
+    },
+    async close() {
+      retired.abort();
+      await client.close();
+      await following;
+    },
+  };
+}
