@@ -8,6 +8,8 @@ import type { SteeringInput } from "./input.js";
 /** Where BGP sends the traffic for one prefix: what members report, and otherwise the model. */
 export interface Forwarding {
   origin: Asn | undefined;
+  /** The origin's prefix that holds this one, which may be this one. */
+  announced: Prefix | undefined;
   /** The model's routes to the origin. */
   model: RouteTable | undefined;
   /** Every neighbour to which this AS may be sending the traffic. */
@@ -44,9 +46,9 @@ export function forwardingOf(input: SteeringInput, nesting: Nesting): Forwarding
       const origin = origins.get(covering);
       if (origin === undefined) continue;
       const model = obtain(models, origin, () => computeRoutes(topology, input.routing, origin));
-      return combine(origin, model, reported);
+      return { ...combine(origin, model, reported), announced: covering };
     }
-    return combine(undefined, undefined, reported);
+    return { ...combine(undefined, undefined, reported), announced: undefined };
   }
 
   return (prefix) => obtain(known, prefix, () => work(prefix));
@@ -61,7 +63,7 @@ function combine(
   origin: Asn | undefined,
   model: RouteTable | undefined,
   reported: Map<Asn, Asn[][]>,
-): Forwarding {
+): Omit<Forwarding, "announced"> {
   // A reported path also tells how the ASes along it forward. That is hearsay, so it adds to the
   // model's next hop instead of replacing it, and yields to the AS's own report.
   const hearsay = new Map<Asn, Set<Asn>>();

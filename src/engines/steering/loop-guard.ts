@@ -26,14 +26,20 @@ export function createLoopGuard(
     obtain(ofPrefix, asn, () => []).push(via);
   }
 
-  /** A router without a route for the prefix falls back on the nearest one that covers it. */
+  /**
+   * A router without a route for the prefix falls back on the nearest one that covers it. Another
+   * member's word is not enough to be sure that it has one.
+   */
   function bgpNextHops(asn: Asn, prefix: Prefix): Asn[] {
+    const nextHops: Asn[] = [];
     for (const covering of nesting.outward(prefix)) {
       const bgp = forwardingOf(covering);
-      const nextHops = bgp.nextHops(asn);
-      if (nextHops.length > 0 || bgp.origin === asn) return nextHops;
+      nextHops.push(...bgp.nextHops(asn));
+      const own = bgp.reportedPaths(asn);
+      const hasRoute = own ? own.length > 0 : bgp.model?.from(asn) !== undefined;
+      if (hasRoute || (bgp.origin === asn && bgp.announced === covering)) break;
     }
-    return [];
+    return nextHops;
   }
 
   /** A rule catches the addresses of its own prefix, and may catch those of any inside it. */
