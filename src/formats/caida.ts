@@ -3,7 +3,7 @@ import {
   type Relationship,
   sameRelationship,
 } from "../engines/routing/topology.js";
-import { parseAsn } from "../net/asn.js";
+import { type Asn, parseAsn } from "../net/asn.js";
 import { invalid, InvalidInput, quote } from "../net/errors.js";
 import { obtain } from "../net/grouping.js";
 import type { Input } from "./input.js";
@@ -15,6 +15,8 @@ const RELATIONSHIP_CODES = new Map<string, Relationship>([
   ["2", "sibling"],
 ]);
 
+const EMPTY_CELLS = /^[|,;\s]+$/;
+
 /** Reads a CAIDA AS Relationships file, serial 1 or 2. Each pair of ASes comes out once. */
 export function parseAsRelationships(input: Input): Adjacency[] {
   const adjacencies: Adjacency[] = [];
@@ -22,6 +24,7 @@ export function parseAsRelationships(input: Input): Adjacency[] {
   const indexOfPair = new Map<number, Map<number, number>>();
 
   readLines(input, (row, line) => {
+    if (EMPTY_CELLS.test(row)) return;
     const adjacency = parseRow(row);
     const { a, b } = adjacency;
     const ofLower = obtain(indexOfPair, Math.min(a, b), () => new Map());
@@ -49,13 +52,25 @@ export function describeAdjacency({ a, b, relationship }: Adjacency): string {
     : `AS${a} and AS${b} are ${relationship}s`;
 }
 
+/** A file that went through a spreadsheet may have other separators, and quotes. */
+function cellsOf(row: string): string[] {
+  const cells = row.split(row.includes("|") ? "|" : /[,;\t]/, 5);
+  return row.includes('"') ? cells.map((cell) => cell.replace(/^"(.*)"$/, "$1")) : cells;
+}
+
+/** CAIDA never writes asdot, so a point is more likely a thousands separator. */
+function parsePlainAsn(cell = ""): Asn {
+  if (!cell.includes(".")) return parseAsn(cell);
+  throw new InvalidInput(`${quote(cell)} is not an AS number in plain digits, such as 64500`);
+}
+
 function parseRow(row: string): Adjacency {
-  const [first, second, code, , ...surplus] = row.split("|", 5);
+  const [first, second, code, , ...surplus] = cellsOf(row);
   if (code === undefined || surplus.some((field) => field.trim() !== "")) {
     throw new InvalidInput(`${quote(row)} is not a row of the form AS|AS|relationship[|source]`);
   }
-  const a = parseAsn(first);
-  const b = parseAsn(second);
+  const a = parsePlainAsn(first);
+  const b = parsePlainAsn(second);
   const relationship = RELATIONSHIP_CODES.get(code.trim());
   if (!relationship) {
     throw new InvalidInput(

@@ -70,7 +70,13 @@ function indexLines(text: string): Map<string, number> {
   };
   visit(
     text,
-    { onObjectBegin: note, onArrayBegin: note, onLiteralValue: (_, ...place) => note(...place) },
+    {
+      onObjectBegin: note,
+      onArrayBegin: note,
+      onLiteralValue: (_, ...place) => {
+        note(...place);
+      },
+    },
     LENIENT,
   );
   return lines;

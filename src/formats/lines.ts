@@ -3,6 +3,8 @@ import type { Input } from "./input.js";
 
 /** With this many bad lines it is the wrong kind of file, and reading on would only take time. */
 const MOST_BAD_LINES = 100;
+/** A row that starts with one of these is broken data, and must not pass for a comment. */
+const SPREADSHEET_ERROR = /^#(N\/A|(REF|VALUE|NUM|NULL|DIV\/0)!|NAME\?)/;
 
 /** Visits each line that holds more than a `#` comment, then throws all that `read` refused. */
 export function readLines({ name, text }: Input, read: (row: string, line: number) => void): void {
@@ -27,5 +29,5 @@ export function readLines({ name, text }: Input, read: (row: string, line: numbe
 
 function withoutComment(line: string): string {
   const hash = line.indexOf("#");
-  return hash < 0 ? line : line.slice(0, hash);
+  return hash < 0 || SPREADSHEET_ERROR.test(line) ? line : line.slice(0, hash);
 }
