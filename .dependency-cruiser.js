@@ -59,7 +59,11 @@ const rules = [
     from: { path: within(["cli", "jobs", "src"]) },
     to: { dependencyTypes: ["npm-dev", "npm-no-pkg"], dependencyTypesNot: ["type-only"] },
   },
-  { name: "imports-resolve", from: {}, to: { couldNotResolve: true } },
+  {
+    name: "imports-resolve",
+    from: {},
+    to: { couldNotResolve: true, dependencyTypesNot: ["type-only"] },
+  },
 ];
 
 /** @type {import("dependency-cruiser").IConfiguration} */

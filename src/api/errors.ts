@@ -24,7 +24,8 @@ export function presentError(error: unknown, logger: Logger): GraphQLFormattedEr
   }
   // Errors raised before any resolver ran are about the request itself.
   if (cause instanceof GraphQLError && !path) {
-    return { message, locations, extensions: { code: extensions.code ?? "BAD_USER_INPUT" } };
+    const code = cause.extensions.code ?? extensions.code ?? "BAD_USER_INPUT";
+    return { message, locations, extensions: { code } };
   }
   const errorId = crypto.randomUUID();
   logger.error({ err: cause, errorId, path }, "a request failed");

@@ -102,7 +102,9 @@ export function found<T>(value: T | null | undefined, what: string): T {
 
 /** Shows a user's value inside a message: on one line, escaped, and cut short. */
 export function quote(value: unknown): string {
-  const text = value === undefined ? "nothing" : JSON.stringify(value);
+  if (value === undefined) return "nothing";
+  const isNumeric = typeof value === "number" || typeof value === "bigint";
+  const text = isNumeric ? String(value) : JSON.stringify(value);
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
 }
 

@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { z } from "zod";
 
 /** The compiled copy of this file lies one folder deeper than its source, under `dist`. */
 function findRoot(): string {
@@ -18,5 +17,6 @@ export function packagePath(...parts: string[]): string {
 
 export function packageVersion(): string {
   const manifest: unknown = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
-  return z.object({ version: z.string() }).parse(manifest).version;
+  const hasVersion = typeof manifest === "object" && manifest !== null && "version" in manifest;
+  return hasVersion ? String(manifest.version) : "unknown";
 }

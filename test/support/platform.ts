@@ -45,7 +45,7 @@ export function usePlatform(options?) {
   const platform = {};
   beforeAll(async () => void Object.assign(platform, await startPlatform(options)), 60_000);
   afterAll(() => platform.close?.());
-  return platform as Awaited<ReturnType<typeof startPlatform>>;
+  return platform;
 }
 
 /** Someone who uses the API with this token, or with none. */

@@ -29,7 +29,7 @@ export class IdsPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     );
     return {
       ...field,
-      argMappers: [...(field.argMappers ?? []), (args: object) => normalise(args)],
+      argMappers: [...field.argMappers, (args: object) => normalise(args)],
     };
   }
 }
