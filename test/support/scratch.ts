@@ -5,11 +5,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { z } from "zod";
+import type { AtEnd } from "./lifetime.js";
 
-/** A private folder that is removed when the current test ends. */
-export async function temporaryFolder(): Promise<string> {
+/** A private folder that is removed when the current test ends, or else by `atEnd`. */
+export async function temporaryFolder(atEnd: AtEnd = onTestFinished): Promise<string> {
   const folder = await mkdtemp(join(tmpdir(), "peerloom-test-"));
-  onTestFinished(() => rm(folder, { recursive: true, force: true }));
+  atEnd(() => rm(folder, { recursive: true, force: true }));
   return folder;
 }
 

@@ -1,0 +1,152 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { packagePath } from "../../src/platform/package-files.js";
+import { cliPath } from "../support/cli.js";
+import { type AtEnd, atEndOfSuite } from "../support/lifetime.js";
+import { environmentWith, startPeerloom } from "../support/peerloom.js";
+import { callerOf, eventually } from "../support/platform.js";
+import { temporaryFolder } from "../support/scratch.js";
+
+const demoOn = (dataDir: string) => ["demo", "--port", "0", "--data-dir", dataDir];
+
+async function startOn(dataDir: string, atEnd?: AtEnd) {
+  const program = await startPeerloom([...demoOn(dataDir), "--json"], {}, atEnd);
+  const ready = JSON.parse(program.firstLine);
+  const member = (asn: number) =>
+    callerOf(ready.url, ready.members.find((each) => each.asn === asn).token);
+  return { ...program, ready, member, admin: callerOf(ready.url, ready.adminToken) };
+}
+
+async function liveRules(caller): Promise<{ asn: number }[]> {
+  const { clusters } = await caller.query(
+    "{ clusters { nodes { rules(status: [PROPOSED], first: 500) { nodes { asn } } } } }",
+  );
+  return clusters.nodes[0].rules.nodes;
+}
+
+async function reportsOf(member): Promise<{ backlogBytes: number; observedAt: string }[]> {
+  const { viewer } = await member.query(
+    "{ viewer { members { nodes { reports { nodes { backlogBytes observedAt } } } } } }",
+  );
+  return viewer.members.nodes[0].reports.nodes;
+}
+
+async function expectNewReports(member): Promise<void> {
+  const before = await reportsOf(member);
+  await expect.poll(() => reportsOf(member), { interval: 250 }).not.toEqual(before);
+}
+
+describe("one demo, from its first start to its second", () => {
+  const atEnd = atEndOfSuite();
+  let dataDir: string, demo: Awaited<ReturnType<typeof startOn>>;
+  beforeAll(async () => {
+    dataDir = await temporaryFolder(atEnd);
+    demo = await startOn(dataDir, atEnd);
+  });
+
+  async function steeredAsn(): Promise<number> {
+    await expect.poll(() => liveRules(demo.admin), { interval: 250 }).not.toEqual([]);
+    return (await liveRules(demo.admin))[0].asn;
+  }
+
+  test("its line of JSON holds the address, the admin's token and one for each of 25 members", async () => {
+    expect(demo.ready).toMatchObject({
+      url: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/graphql$/),
+      adminToken: expect.any(String),
+    });
+    expect(new Set(demo.ready.members.map(({ asn }) => asn)).size).toBe(25);
+    for (const { asn } of demo.ready.members) {
+      const { viewer } = await demo.member(asn).query("{ viewer { members { nodes { asn } } } }");
+      expect(viewer.members.nodes).toEqual([{ asn }]);
+    }
+  });
+
+  test("only its owner can read the file of tokens", () => {
+    expect(statSync(join(dataDir, "demo.json")).mode & 0o777).toBe(0o600);
+  });
+
+  test("a congested member receives its rules, and its backlogs change", async () => {
+    const asn = await steeredAsn();
+    const member = demo.member(asn);
+    const seen = member.subscribe('subscription { ruleEvents(after: "start") { rule { asn } } }');
+    await eventually(() => expect(seen.items).toContainEqual({ rule: { asn } }));
+
+    const backlogs = async () => (await reportsOf(member)).map((each) => each.backlogBytes);
+    await expect.poll(backlogs, { interval: 250 }).not.toEqual(await backlogs());
+  });
+
+  test("the members apply their rules, and so deliver more than on plain BGP", async () => {
+    const summaries = () =>
+      demo.output.stderr.matchAll(/(\d+) delivered with .* against (\d+) on/g);
+    await expect
+      .poll(() => [...summaries()].some(([, steered, plain]) => Number(steered) > Number(plain)))
+      .toBe(true);
+  });
+
+  test.each(readdirSync(packagePath("examples/operations")))(
+    "%s runs without error",
+    async (name) => {
+      const operation = readFileSync(packagePath("examples/operations", name), "utf8");
+      // Not every member has something to hear about, so all of them run it.
+      const members = demo.ready.members.map(({ asn }) => demo.member(asn));
+      const replies = (/^mutation/m.test(operation) ? members.slice(0, 2) : members).map((member) =>
+        member.subscribe(operation),
+      );
+      const all = (field: string) => replies.flatMap((reply) => reply[field]);
+      await expect.poll(() => [...all("items"), ...all("errors")]).not.toEqual([]);
+      expect(all("errors")).toEqual([]);
+      for (const item of all("items")) expect(item).not.toHaveProperty("code");
+    },
+  );
+
+  test("a member whose token is revoked says so once, and the others carry on", async () => {
+    const member = demo.member(64524);
+    const { viewer } = await member.query("{ viewer { token { id } } }");
+    await member.mutate(`revokeToken(id: "${viewer.token.id}")`);
+    const complaints = () => demo.output.stderr.match(/^.*AS64524.*$/gm);
+    await eventually(() => expect(complaints()).not.toBeNull());
+    await expectNewReports(demo.member(64500));
+    expect(complaints()).toEqual([expect.stringContaining("token")]);
+  });
+
+  test("SIGTERM exits 0, and a restart carries on with the same cluster and tokens", async () => {
+    expect(await demo.stop("SIGTERM")).toBe(0);
+    expect(demo.output.stdout).toBe(`${demo.firstLine}\n`);
+
+    const again = await startOn(dataDir);
+    expect({ ...again.ready, url: demo.ready.url }).toEqual(demo.ready);
+    expect(await again.admin.query("{ clusters { totalCount } }")).toEqual({
+      clusters: { totalCount: 1 },
+    });
+    await expectNewReports(again.member(64500));
+    expect(await again.stop("SIGINT")).toBe(0);
+  });
+});
+
+test.each([
+  ["SIGINT", "its database is being created", "postgres.lock"],
+  ["SIGTERM", "its database is starting", "postgres/postmaster.pid"],
+])("%s while %s exits 0, and the next start prints where to go", async (signal, _, sign) => {
+  const dataDir = await temporaryFolder();
+  const child = spawn(process.execPath, [cliPath, ...demoOn(dataDir)], {
+    env: environmentWith(),
+    stdio: ["ignore", "ignore", "pipe"],
+    detached: true,
+  });
+  const ended = Promise.all([text(child.stderr), once(child, "close")]);
+  onTestFinished(async () => void (child.kill() && (await ended)));
+  await eventually(() => expect(existsSync(join(dataDir, sign))).toBe(true));
+  // A terminal signals the whole process group.
+  process.kill(-Number(child.pid), signal);
+  const [stderr] = await ended;
+  expect(child.exitCode, stderr).toBe(0);
+  expect(existsSync(join(dataDir, "postgres/postmaster.pid"))).toBe(false);
+
+  const next = await startPeerloom(demoOn(dataDir));
+  expect(await next.stop()).toBe(0);
+  expect(next.output.stdout).toMatch(/as AS64500: +http:\S+\/graphiql\/#token=\S+/);
+});
