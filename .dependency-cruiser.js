@@ -62,7 +62,8 @@ const rules = [
   {
     name: "imports-resolve",
     from: {},
-    to: { couldNotResolve: true, dependencyTypesNot: ["type-only"] },
+    // That package holds only types.
+    to: { couldNotResolve: true, pathNot: "^@graphql-typed-document-node/core$" },
   },
 ];
 

@@ -1,3 +1,4 @@
+import { forgetExpiredLogins } from "../src/modules/identity/service.js";
 import { QUEUES, requestDueRound, unfinishedRounds } from "../src/modules/rounds/service.js";
 import { secondsAfter } from "../src/net/time.js";
 import { type Database, SYSTEM } from "../src/platform/database/database.js";
@@ -26,6 +27,11 @@ export function chores(database: Database, queues: Queues): Chore[] {
         );
         for (const { kind, id } of rounds) await queues.add(QUEUES[kind], id);
       },
+    },
+    {
+      name: "forget expired logins",
+      pauseMs: 600_000,
+      run: () => database.transaction(SYSTEM, forgetExpiredLogins),
     },
     {
       name: "forget old idempotency keys",

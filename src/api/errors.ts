@@ -1,5 +1,12 @@
+import type { ErrorRequestHandler } from "express";
 import { GraphQLError, type GraphQLFormattedError } from "graphql";
-import { InvalidInput, PeerloomError } from "../net/errors.js";
+import {
+  type ErrorCode,
+  InvalidInput,
+  messageOf,
+  PeerloomError,
+  RateLimited,
+} from "../net/errors.js";
 import type { Logger } from "../platform/logger.js";
 
 function rootCause(error: unknown): unknown {
@@ -34,5 +41,33 @@ export function presentError(error: unknown, logger: Logger): GraphQLFormattedEr
     locations,
     path,
     extensions: { code: "INTERNAL_SERVER_ERROR", errorId },
+  };
+}
+
+const STATUSES: Record<ErrorCode, number> = {
+  BAD_USER_INPUT: 400,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  RATE_LIMITED: 429,
+  UNAVAILABLE: 503,
+};
+
+/** A request that fails outside GraphQL is still answered in GraphQL's shape. */
+export function answerError(logger: Logger): ErrorRequestHandler {
+  return (error: unknown, _request, response, next) => {
+    const unreadable = error instanceof Error && "status" in error && Number(error.status) < 500;
+    if (response.headersSent) {
+      next(error);
+    } else if (unreadable) {
+      const refusal = { message: messageOf(error), extensions: { code: "BAD_REQUEST" } };
+      response.status(Number(error.status)).json({ errors: [refusal] });
+    } else {
+      if (error instanceof RateLimited)
+        response.set("retry-after", String(error.retryAfterSeconds));
+      response.status(error instanceof PeerloomError ? STATUSES[error.code] : 500);
+      response.json({ errors: [presentError(error, logger)] });
+    }
   };
 }

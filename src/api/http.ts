@@ -6,11 +6,11 @@ import {
   ApolloServerPluginUsageReportingDisabled,
 } from "@apollo/server/plugin/disabled";
 import { expressMiddleware } from "@as-integrations/express5";
-import express, { type Request } from "express";
+import express, { type Request, type Response } from "express";
 import { GraphQLError } from "graphql";
 import { Unauthenticated } from "../net/errors.js";
 import { type Context, createContext } from "../platform/graphql/context.js";
-import { authenticate } from "../workflows/authenticate.js";
+import { authenticator } from "./auth/credentials.js";
 import { presentError } from "./errors.js";
 import { schema } from "./schema.js";
 import type { ApiServices } from "./services.js";
@@ -19,7 +19,7 @@ export const MAX_BODY_BYTES = 8 * 1024 * 1024;
 
 /** GraphQL over HTTP. */
 export async function createHttpEndpoint(services: ApiServices) {
-  const { database, logger } = services;
+  const { logger } = services;
   const apollo = new ApolloServer<Context>({
     schema,
     logger,
@@ -38,10 +38,13 @@ export async function createHttpEndpoint(services: ApiServices) {
   await apollo.start();
 
   /** Without a token, a caller can still read the schema. A wrong one is refused outright. */
-  async function contextOf({ headers: { authorization } }: Request): Promise<Context> {
+  async function contextOf(request: Request, response: Response): Promise<Context> {
+    const { authorization } = request.headers;
+    const authenticate = authenticator(services, request, authorization);
     const ctx = createContext({
       ...services,
-      authenticate: () => authenticate(database, authorization),
+      authenticate,
+      requestId: response.get("x-request-id"),
     });
     try {
       if (authorization !== undefined) await ctx.actor();
@@ -59,7 +62,7 @@ export async function createHttpEndpoint(services: ApiServices) {
     .Router()
     .use(
       express.json({ limit: MAX_BODY_BYTES }),
-      expressMiddleware(apollo, { context: ({ req }) => contextOf(req) }),
+      expressMiddleware(apollo, { context: ({ req, res }) => contextOf(req, res) }),
     );
   return { router, close: () => apollo.stop() };
 }

@@ -5,6 +5,7 @@ import "../modules/rounds/graphql.js";
 import "../modules/steering/graphql.js";
 import "../modules/telemetry/graphql.js";
 import { builder } from "../platform/graphql/builder.js";
+import "../platform/graphql/changes.js";
 import "../platform/graphql/errors.js";
 import "../platform/graphql/events.js";
 import "../platform/graphql/scalars.js";

@@ -1,15 +1,17 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import { isIPv6 } from "node:net";
-import express, { type ErrorRequestHandler } from "express";
+import express from "express";
+import { v7 as uuid } from "uuid";
 import { codeOf, messageOf, Unavailable } from "../net/errors.js";
 import { assemble } from "../platform/closers.js";
+import type { Config } from "../platform/config.js";
 import { SYSTEM } from "../platform/database/database.js";
 import { openEventHub } from "../platform/events/hub.js";
-import type { Logger } from "../platform/logger.js";
 import { packagePath } from "../platform/package-files.js";
 import type { Runtime } from "../platform/runtime.js";
-import { presentError } from "./errors.js";
+import { createAuthRoutes } from "./auth/routes.js";
+import { answerError } from "./errors.js";
 import { createHttpEndpoint } from "./http.js";
 import type { ApiServices } from "./services.js";
 import { attachWebSocket } from "./websocket.js";
@@ -30,30 +32,35 @@ const SECURITY_HEADERS = {
   "referrer-policy": "no-referrer",
 };
 
-export function startApi(runtime: Runtime, at: { host: string; port: number }): Promise<Api> {
+export function startApi(runtime: Runtime, config: Config): Promise<Api> {
   return assemble(async (parts) => {
     const { logger } = runtime;
     const database = parts.add(
       runtime.openDatabase({ connections: 10, statementTimeoutMs: 10_000 }),
     );
     const hub = parts.add(await openEventHub(runtime.databaseUrl, logger));
-    const services = { database, hub, logger };
+    const services = { config, database, hub, logger };
     const endpoint = parts.add(await createHttpEndpoint(services));
     const server = createServer(createApp(endpoint.router, services));
-    const port = await listen(server, at);
+    const port = await listen(server, config);
     parts.add({ close: () => drain(server) });
     parts.add(attachWebSocket(server, GRAPHQL_PATH, services));
-    return { url: `http://${reachableHost(at.host)}:${port}${GRAPHQL_PATH}` };
+    return { url: `http://${reachableHost(config.host)}:${port}${GRAPHQL_PATH}` };
   });
 }
 
-function createApp(graphql: express.Router, { database, logger }: ApiServices) {
-  const app = express().disable("x-powered-by").disable("etag");
+function createApp(graphql: express.Router, services: ApiServices) {
+  const { config, database, logger } = services;
+  const app = express()
+    .disable("x-powered-by")
+    .disable("etag")
+    .set("trust proxy", config.trustedProxies);
   app.use((_request, response, next) => {
-    response.set(SECURITY_HEADERS);
+    response.set({ ...SECURITY_HEADERS, "x-request-id": uuid() });
     next();
   });
   app.use(GRAPHQL_PATH, graphql);
+  app.use("/auth", createAuthRoutes(services));
   app.use("/graphiql", express.static(packagePath("dist", "graphiql")));
   app.get("/", (_request, response) => {
     response.redirect("/graphiql/");
@@ -72,19 +79,6 @@ async function drain(server: Server): Promise<void> {
   await once(server.close(), "close");
   clearInterval(idle);
   clearTimeout(impatience);
-}
-
-/** A request that never got as far as GraphQL is still answered in GraphQL's shape. */
-function answerError(logger: Logger): ErrorRequestHandler {
-  return (error: unknown, _request, response, next) => {
-    const status = error instanceof Error && "status" in error ? Number(error.status) : 500;
-    const refusal = { message: messageOf(error), extensions: { code: "BAD_REQUEST" } };
-    if (response.headersSent) next(error);
-    else
-      response
-        .status(status)
-        .json({ errors: [status < 500 ? refusal : presentError(error, logger)] });
-  };
 }
 
 async function listen(server: Server, { host, port }: { host: string; port: number }) {

@@ -1,9 +1,11 @@
+import type { Config } from "../platform/config.js";
 import type { Database } from "../platform/database/database.js";
 import type { EventHub } from "../platform/events/hub.js";
 import type { Logger } from "../platform/logger.js";
 
 /** What both transports need. */
 export interface ApiServices {
+  config: Config;
   database: Database;
   hub: EventHub;
   logger: Logger;

@@ -6,6 +6,7 @@ export const ERROR_CODES = [
   "FORBIDDEN",
   "UNAUTHENTICATED",
   "UNAVAILABLE",
+  "RATE_LIMITED",
 ] as const;
 
 export type ErrorCode = (typeof ERROR_CODES)[number];
@@ -69,6 +70,15 @@ export class Unauthenticated extends PeerloomError {
 export class Unavailable extends PeerloomError {
   constructor(message: string) {
     super("UNAVAILABLE", message);
+  }
+}
+
+export class RateLimited extends PeerloomError {
+  constructor(
+    what: string,
+    readonly retryAfterSeconds: number,
+  ) {
+    super("RATE_LIMITED", `too many ${what}; try again in ${retryAfterSeconds} s`);
   }
 }
 

@@ -28,3 +28,10 @@ export function parseName(input: unknown): string {
 export function parseNote(input: unknown): string {
   return checkText(input, MAX_NOTE_LENGTH);
 }
+
+/** Gives it in lower case. It checks only the shape: no mail is ever sent to it. */
+export function parseEmail(input: unknown): string {
+  const email = checkText(input, 254).trim().toLowerCase();
+  if (/^[^\s@]+@[^\s@]+$/.test(email)) return email;
+  throw new InvalidInput(`${quote(input)} is not an email address`);
+}

@@ -16,6 +16,11 @@ export interface Config {
   dataDir?: string;
   logLevel: (typeof LOG_LEVELS)[number];
   workerConcurrency: number;
+  /** The origin at which browsers reach the installation. Unset means whichever they ask for. */
+  publicUrl?: string;
+  /** How many reverse proxies stand in front, and so how much of `X-Forwarded-For` to believe. */
+  trustedProxies: number;
+  oidc?: { issuer: string; clientId: string; clientSecret: string };
 }
 
 /** Command-line flags, which override the environment. */
@@ -40,6 +45,18 @@ export function loadConfig(env: NodeJS.ProcessEnv, flags: ConfigFlags = {}): Con
     return result.data;
   }
 
+  function readOidc(): Config["oidc"] {
+    const names = ["ISSUER", "CLIENT_ID", "CLIENT_SECRET"].map((name) => `PEERLOOM_OIDC_${name}`);
+    if (!names.some((name) => isSet(env[name]))) return undefined;
+    for (const place of names.filter((name) => !isSet(env[name]))) {
+      problems.push({ place, message: "OpenID Connect needs this too" });
+    }
+    const issuer = read("PEERLOOM_OIDC_ISSUER", issuerUrl);
+    const clientId = read("PEERLOOM_OIDC_CLIENT_ID", z.string());
+    const clientSecret = read("PEERLOOM_OIDC_CLIENT_SECRET", z.string());
+    return issuer && clientId && clientSecret ? { issuer, clientId, clientSecret } : undefined;
+  }
+
   const config: Config = {
     databaseUrl: read("DATABASE_URL", serverUrl("postgresql", "postgres")),
     redisUrl: read("REDIS_URL", serverUrl("redis", "rediss")),
@@ -48,6 +65,9 @@ export function loadConfig(env: NodeJS.ProcessEnv, flags: ConfigFlags = {}): Con
     dataDir: read("PEERLOOM_DATA_DIR", folder, ["--data-dir", flags.dataDir]),
     logLevel: read("PEERLOOM_LOG_LEVEL", logLevel) ?? "info",
     workerConcurrency: read("PEERLOOM_WORKER_CONCURRENCY", wholeNumber(1, 64)) ?? 4,
+    publicUrl: read("PEERLOOM_PUBLIC_URL", origin),
+    trustedProxies: read("PEERLOOM_TRUSTED_PROXIES", wholeNumber(0, 8)) ?? 0,
+    oidc: readOidc(),
   };
   if (problems.length > 0) throw new InvalidInput(problems);
   return config;
@@ -70,6 +90,23 @@ const host = z
   .refine(
     (text) => isIP(text) !== 0 || z.hostname().safeParse(text).success,
     isNot("an IP address or a host name"),
+  );
+
+const origin = z
+  .string()
+  .refine(
+    (text) => /^https?:\/\/[^/?#@]+\/?$/.test(text) && URL.canParse(text),
+    "must be a scheme and a host with no path, like https://peerloom.example.net",
+  )
+  .transform((text) => new URL(text).origin);
+
+const issuerUrl = z
+  .string()
+  .refine(
+    (text) =>
+      /^(https:\/\/|http:\/\/(127\.0\.0\.1|localhost)(:\d+)?(\/|$))/.test(text) &&
+      URL.canParse(text),
+    "must be an https URL, or an http one on this host",
   );
 
 const folder = z.string().transform((path) => resolve(path));

@@ -1,16 +1,19 @@
-import { identifyByToken } from "../modules/identity/service.js";
+import { identifyBySession, identifyByToken } from "../modules/identity/service.js";
 import { seatsOf } from "../modules/registry/service.js";
-import { Unauthenticated } from "../net/errors.js";
 import type { Actor } from "../platform/access/actor.js";
 import { type Database, SYSTEM } from "../platform/database/database.js";
 
-/** Finds who a caller is, and the ASes for which they speak, from an `Authorization` value. */
-export async function authenticate(database: Database, authorization: unknown): Promise<Actor> {
-  const match = typeof authorization === "string" && /^Bearer +(\S+) *$/i.exec(authorization);
-  const secret = match && match[1];
-  if (!secret) throw new Unauthenticated('send a token, as "Authorization: Bearer <token>"');
+export interface Credential {
+  kind: "token" | "session";
+  secret: string;
+}
+
+const IDENTIFY = { token: identifyByToken, session: identifyBySession };
+
+/** Finds who a caller is, and the ASes for which they speak. */
+export function authenticate(database: Database, { kind, secret }: Credential): Promise<Actor> {
   return database.transaction(SYSTEM, async (tx) => {
-    const identity = await identifyByToken(tx, secret);
+    const identity = await IDENTIFY[kind](tx, secret);
     return { ...identity, seats: await seatsOf(tx, identity) };
   });
 }

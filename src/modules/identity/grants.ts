@@ -1,7 +1,7 @@
 import { Forbidden, invalid } from "../../net/errors.js";
 import { authorise, type Grant, INSTALLATION, may } from "../../platform/access/actor.js";
 import { adminsOf, audience } from "../../platform/access/audience.js";
-import { type ActorTx, SYSTEM } from "../../platform/database/database.js";
+import { type ActorTx, SYSTEM, type Tx } from "../../platform/database/database.js";
 import type { Role } from "../../platform/database/generated/enums.js";
 import { getOrganisation } from "./organisations.js";
 
@@ -56,7 +56,25 @@ export async function authoriseGrant(tx: ActorTx, input: GrantInput): Promise<Gr
 
 async function hasOwner(tx: ActorTx, organisationId: string): Promise<boolean> {
   await tx.lock(`owners ${organisationId}`);
+  const owner = { role: "OWNER", organisationId } as const;
+  return tx.as(SYSTEM, async () => {
+    const invited = await tx.db.invitation.count({ where: { ...owner, ...pendingNow() } });
+    return invited + (await countHolders(tx, owner)) > 0;
+  });
+}
+
+export async function hasAdmin(tx: Tx): Promise<boolean> {
+  return (await countHolders(tx, { role: "INSTALLATION_ADMIN" })) > 0;
+}
+
+/** The users and the working tokens that have a role. */
+export async function countHolders(tx: Tx, where: GrantInput): Promise<number> {
   const unexpired = [{ expiresAt: null }, { expiresAt: { gt: new Date() } }];
-  const where = { organisationId, role: "OWNER" as const, revokedAt: null, OR: unexpired };
-  return tx.as(SYSTEM, async () => (await tx.db.token.count({ where })) > 0);
+  const tokens = await tx.db.token.count({ where: { ...where, revokedAt: null, OR: unexpired } });
+  return tokens + (await tx.db.userRole.count({ where }));
+}
+
+/** The condition for an invitation that can still be accepted. */
+export function pendingNow() {
+  return { acceptedAt: null, revokedAt: null, expiresAt: { gt: new Date() } };
 }

@@ -1,2 +1,5 @@
+export { hasAdmin } from "./grants.js";
+export { changePassword, logIn, logInExternally, signUp, type Visit } from "./logins.js";
 export { createOrganisations } from "./organisations.js";
-export { hasAdmin, identifyByToken, issueAdminToken, issueFirstTokens } from "./tokens.js";
+export { endSession, forgetExpiredLogins, identifyBySession, type NewSession } from "./sessions.js";
+export { identifyByToken, issueAdminToken, issueFirstTokens } from "./tokens.js";

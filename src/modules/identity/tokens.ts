@@ -17,6 +17,7 @@ import { type ActorTx, SYSTEM, type Tx } from "../../platform/database/database.
 import type { Organisation, Token } from "../../platform/database/generated/client.js";
 import { record } from "../../platform/events/changes.js";
 import { authoriseGrant, type GrantInput, managersOf } from "./grants.js";
+import { revokeInvitationsBy } from "./invitations.js";
 import { createSecret, hashSecret } from "./secrets.js";
 
 export interface TokenInput extends GrantInput {
@@ -113,10 +114,6 @@ export async function issueAdminToken(tx: Tx, name: string): Promise<IssuedToken
   return issued;
 }
 
-export async function hasAdmin(tx: Tx): Promise<boolean> {
-  return (await tx.db.token.count({ where: { role: "INSTALLATION_ADMIN", revokedAt: null } })) > 0;
-}
-
 /** Any token may revoke itself. Revoking one twice changes nothing. */
 export async function revokeToken(tx: ActorTx, { id }: { id: string }): Promise<Token> {
   await tx.lock(`token ${id}`);
@@ -125,6 +122,7 @@ export async function revokeToken(tx: ActorTx, { id }: { id: string }): Promise<
   if (before.revokedAt) return before;
   const token = await tx.db.token.update({ where: { id }, data: { revokedAt: new Date() } });
   await record(tx, { type: "TOKEN_REVOKED", ...about(token), before: view(before) });
+  await revokeInvitationsBy(tx, id, token);
   return token;
 }
 
@@ -132,6 +130,8 @@ function identityOf(token: Token): Identity {
   const { id, role, organisationId, clusterId, asn } = token;
   return {
     id,
+    kind: "TOKEN",
+    name: token.name,
     grants: [{ role, organisationId, clusterId }],
     scopes: scopesOf(token),
     asn: asn === null ? null : parseAsn(asn),

@@ -1,7 +1,7 @@
 import type { Asn } from "../../net/asn.js";
 import { Forbidden } from "../../net/errors.js";
 import type { Role } from "../database/generated/enums.js";
-import { audience } from "./audience.js";
+import { adminsOf, audience } from "./audience.js";
 
 export const SCOPES = ["READ", "REPORT", "STEER", "CONFIGURE", "MANAGE"] as const;
 
@@ -27,6 +27,9 @@ export interface Grant {
 export interface Identity {
   /** The token or the user. */
   id: string;
+  kind: "TOKEN" | "USER";
+  /** The token's name or the user's email address. */
+  name: string;
   grants: Grant[];
   /** Null leaves the roles as they are. */
   scopes: Scope[] | null;
@@ -82,6 +85,12 @@ export function authorise(actor: Identity, scope: Scope, realm: Realm): void {
   throw new Forbidden(
     `only the ${realm.clusterId ? "cluster" : "installation"}'s admins may do this`,
   );
+}
+
+/** Everyone on the same side as the holder of a grant. */
+export function colleaguesOf({ organisationId, clusterId }: Grant): string[] {
+  if (organisationId) return [audience.organisation(organisationId)];
+  return clusterId ? adminsOf(clusterId) : [audience.installation];
 }
 
 export function audiencesOf(actor: Actor): string[] {

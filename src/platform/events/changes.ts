@@ -1,3 +1,5 @@
+import { colleaguesOf } from "../access/actor.js";
+import { audience } from "../access/audience.js";
 import type { ActorTx } from "../database/database.js";
 import type { Prisma } from "../database/generated/client.js";
 import type { Announcement } from "./outbox.js";
@@ -12,7 +14,9 @@ export interface ChangeEntry extends Omit<Announcement, "data"> {
 /** Puts a caller's changes in the change log, and announces them to the same audience. */
 export async function record(tx: ActorTx, changes: ChangeEntry | ChangeEntry[]): Promise<void> {
   const entries = [changes].flat();
-  const origin = { actorId: tx.actor.id, requestId: tx.requestId };
+  const { id: actorId, name: actorName, grants } = tx.actor;
+  const actorAudience = [audience.self(actorId), ...grants.flatMap(colleaguesOf)];
+  const origin = { actorId, actorName, actorAudience, requestId: tx.requestId };
   await tx.db.change.createMany({ data: entries.map((entry) => ({ ...entry, ...origin })) });
   for (const { before, after, ...event } of entries) {
     tx.announce({ ...event, data: after ?? before ?? {} });

@@ -25,10 +25,11 @@ export interface ContextSource {
   hub: EventHub;
   /** Checks the caller's credential against the database, each time that it is called. */
   authenticate: () => Promise<Actor>;
+  requestId?: string;
 }
 
-export function createContext({ database, hub, authenticate }: ContextSource): Context {
-  const requestId = uuid();
+export function createContext(source: ContextSource): Context {
+  const { database, hub, authenticate, requestId = uuid() } = source;
   let knownActor: Promise<Actor> | undefined;
   let generation = {};
   let lastTurn: Promise<unknown> = Promise.resolve();
