@@ -48,15 +48,15 @@ export function usePlatform(options?) {
   return platform;
 }
 
-/** Someone who uses the API with this token, or with none. */
-export function callerOf(url, token?) {
+/** Someone who uses the API with this token, or with none. `headers` go with HTTP requests. */
+export function callerOf(url, token?, headers = {}) {
   const credentials = token === undefined ? {} : { authorization: `Bearer ${token}` };
 
   /** The reply as it came, errors and all. */
   async function send(query, variables = {}) {
     const response = await fetch(url, {
       method: "POST",
-      headers: { "content-type": "application/json", ...credentials },
+      headers: { "content-type": "application/json", ...credentials, ...headers },
       body: JSON.stringify({ query, variables }),
     });
     return { status: response.status, ...(await response.json()) };
