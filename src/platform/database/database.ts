@@ -62,6 +62,8 @@ export function openDatabase(options: DatabaseOptions): Database {
   const { logger, nudges } = options;
   const pool = new pg.Pool({
     connectionString: options.url,
+    // Even between transactions a connection has a role that sees nothing.
+    options: "-c role=peerloom_app",
     max: options.connections,
     connectionTimeoutMillis: CONNECTION_WAIT_MS,
   });
