@@ -49,6 +49,16 @@ export const STEPS = [
       });
     },
   },
+  {
+    name: "login",
+    inputs: ["console/login"],
+    outputs: ["dist/login"],
+    run(draft) {
+      runTool("vite", ["build", "console/login", "--outDir", join(draft, "dist/login")], {
+        NODE_ENV: "production",
+      });
+    },
+  },
 ];
 
 /**

@@ -62,6 +62,7 @@ function createApp(graphql: express.Router, services: ApiServices) {
   app.use(GRAPHQL_PATH, graphql);
   app.use("/auth", createAuthRoutes(services));
   app.use("/graphiql", express.static(packagePath("dist", "graphiql")));
+  app.use("/login", express.static(packagePath("dist", "login")));
   app.get("/", (_request, response) => {
     response.redirect("/graphiql/");
   });
