@@ -1,13 +1,29 @@
+import { Unavailable } from "../src/net/errors.js";
+
 /**
- * Resolves at the first SIGINT or SIGTERM. Ask for it before starting anything, so that a signal
- * during start-up still ends in a clean stop. Repeats are ignored, as npm forwards a second one.
+ * Runs a command that starts its parts and then awaits `stopped()`, which resolves at the first
+ * SIGINT or SIGTERM, even one during start-up. Repeats are ignored, as npm forwards a second one.
  */
-export function stopRequested(): Promise<void> {
-  return new Promise((resolve) => {
+export async function runUntilStopped(
+  command: (stopped: () => Promise<void>) => Promise<void>,
+): Promise<void> {
+  const state = { started: false, signalled: false };
+  const signalled = new Promise<void>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM"]) {
       process.on(signal, () => {
+        state.signalled = true;
         resolve();
       });
     }
   });
+  try {
+    await command(() => {
+      state.started = true;
+      return signalled;
+    });
+  } catch (error) {
+    // A terminal's Ctrl-C also ends the programs that start-up runs, such as initdb.
+    const wasInterrupted = state.signalled && !state.started && error instanceof Unavailable;
+    if (!wasInterrupted) throw error;
+  }
 }

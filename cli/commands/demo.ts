@@ -4,7 +4,7 @@ import type { Observer, Progress } from "../../src/lab/demo/simulation.js";
 import { messageOf } from "../../src/net/errors.js";
 import { printJsonLine, printText, warn } from "../output.js";
 import { dataDirOption, hostOption, portOption, type ServerOptions } from "../server-options.js";
-import { stopRequested } from "../signals.js";
+import { runUntilStopped } from "../signals.js";
 
 const SECONDS_BETWEEN_SUMMARIES = 10;
 
@@ -15,11 +15,10 @@ export function demoCommand(): Command {
     .addOption(hostOption())
     .addOption(dataDirOption())
     .option("--json", "print one line of JSON when ready")
-    .action(runDemo);
+    .action((flags: ServerOptions) => runUntilStopped((stopped) => runDemo(flags, stopped)));
 }
 
-async function runDemo(flags: ServerOptions): Promise<void> {
-  const stopped = stopRequested();
+async function runDemo(flags: ServerOptions, stopped: () => Promise<void>): Promise<void> {
   const { newAdminToken, withInstallation } = await import("../installation.js");
   const { startApi } = await import("../../src/api/server.js");
   const { startWorker } = await import("../../jobs/worker.js");
@@ -40,7 +39,7 @@ async function runDemo(flags: ServerOptions): Promise<void> {
       parts.add(startSimulation(cluster, logins, narrator()));
       if (flags.json) printJsonLine({ url, ...access });
       else printText(welcome(url, dataDir, access));
-      await stopped;
+      await stopped();
     },
   );
 }

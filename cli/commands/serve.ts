@@ -1,7 +1,11 @@
 import { Command } from "commander";
 import { printJsonLine, printText, shellWord, warn } from "../output.js";
 import { dataDirOption, hostOption, portOption, type ServerOptions } from "../server-options.js";
-import { stopRequested } from "../signals.js";
+import { runUntilStopped } from "../signals.js";
+
+interface ServeOptions extends ServerOptions {
+  worker: boolean;
+}
 
 export function serveCommand(): Command {
   return new Command("serve")
@@ -11,11 +15,10 @@ export function serveCommand(): Command {
     .addOption(dataDirOption())
     .option("--no-worker", "leave the rounds to `peerloom worker`")
     .option("--json", "print one line of JSON when ready")
-    .action(serve);
+    .action((flags: ServeOptions) => runUntilStopped((stopped) => serve(flags, stopped)));
 }
 
-async function serve(flags: ServerOptions & { worker: boolean }): Promise<void> {
-  const stopped = stopRequested();
+async function serve(flags: ServeOptions, stopped: () => Promise<void>): Promise<void> {
   const { asOperator, withInstallation } = await import("../installation.js");
   const { startApi } = await import("../../src/api/server.js");
   const { startWorker } = await import("../../jobs/worker.js");
@@ -36,7 +39,7 @@ async function serve(flags: ServerOptions & { worker: boolean }): Promise<void> 
       }
       if (flags.json) printJsonLine({ url });
       else printText(`Peerloom is serving GraphQL at ${url}\n`);
-      await stopped;
+      await stopped();
     },
   );
 }

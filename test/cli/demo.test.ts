@@ -128,8 +128,8 @@ describe("one demo, from its first start to its second", () => {
 });
 
 test.each([
-  ["SIGINT", "its database is being created", "postgres.lock"],
-  ["SIGTERM", "its database is starting", "postgres/postmaster.pid"],
+  ["SIGINT", "its database is being created", /^postgres\.draft-.*pg_control$/],
+  ["SIGTERM", "its database is starting", /^postgres\/postmaster\.pid$/],
 ])("%s while %s exits 0, and the next start prints where to go", async (signal, _, sign) => {
   const dataDir = await temporaryFolder();
   const child = spawn(process.execPath, [cliPath, ...demoOn(dataDir)], {
@@ -139,7 +139,8 @@ test.each([
   });
   const ended = Promise.all([text(child.stderr), once(child, "close")]);
   onTestFinished(async () => void (child.kill() && (await ended)));
-  await eventually(() => expect(existsSync(join(dataDir, sign))).toBe(true));
+  const files = () => readdirSync(dataDir, { recursive: true, encoding: "utf8" });
+  await eventually(() => expect(files().some((file) => sign.test(file))).toBe(true));
   // A terminal signals the whole process group.
   process.kill(-Number(child.pid), signal);
   const [stderr] = await ended;
