@@ -1,6 +1,6 @@
 import type { TypedDocumentNode } from "@graphql-typed-document-node/core";
 import { print } from "graphql";
-import { createClient as createSocket, type Client as Socket } from "graphql-ws";
+import { CloseCode, createClient as createSocket, type Client as Socket } from "graphql-ws";
 import WebSocket from "ws";
 import { z } from "zod";
 import {
@@ -32,6 +32,20 @@ const Errors = z.array(
   z.object({ message: z.string(), extensions: z.object({ code: z.string() }).optional() }),
 );
 
+interface Reply<Data> {
+  data?: Data | null;
+  errors?: z.infer<typeof Errors>;
+}
+
+/** How the server closes the socket of a caller whose access has been taken away. */
+const Expulsion = z.object({ code: z.literal(CloseCode.Forbidden), reason: z.string() });
+
+/** The server vouches for the shape of `data`, through the schema that typed the operation. */
+function parseReply<Data>(reply: unknown): z.ZodSafeParseResult<Reply<Data>> {
+  const data = z.custom<Data>((value) => typeof value === "object" && value !== null);
+  return z.object({ data: data.nullish(), errors: Errors.optional() }).safeParse(reply);
+}
+
 function refusal(code: string | undefined, message: string): PeerloomError {
   return new PeerloomError(ERROR_CODES.find((known) => known === code) ?? "UNAVAILABLE", message);
 }
@@ -49,10 +63,7 @@ export function createClient({ url, token }: { url: string; token: string }): Cl
   const authorization = `Bearer ${token.trim()}`;
   let socket: Socket | undefined;
 
-  /** The server vouches for the shape of `data`, through the schema that typed the operation. */
-  function dataOf<Data>(reply: unknown): Data {
-    const data = z.custom<Data>((value) => typeof value === "object" && value !== null);
-    const parsed = z.object({ data: data.nullish(), errors: Errors.optional() }).safeParse(reply);
+  function dataOf<Data>(parsed: z.ZodSafeParseResult<Reply<Data>>): Data {
     if (parsed.data?.errors) throw errorOf(parsed.data.errors);
     if (parsed.data?.data) return parsed.data.data;
     throw new Unavailable(
@@ -76,7 +87,7 @@ export function createClient({ url, token }: { url: string; token: string }): Cl
       }).catch((error: unknown) => {
         throw unreachable(error);
       });
-      return dataOf(await response.json().catch(() => undefined));
+      return dataOf(parseReply(await response.json().catch(() => undefined)));
     },
     async *subscribe(operation, variables) {
       socket ??= createSocket({
@@ -88,10 +99,12 @@ export function createClient({ url, token }: { url: string; token: string }): Cl
       });
       try {
         for await (const reply of socket.iterate({ query: print(operation), variables }))
-          yield dataOf(reply);
+          yield dataOf(parseReply(reply));
       } catch (error) {
         const errors = Errors.safeParse(error);
         if (errors.success) throw errorOf(errors.data);
+        const expulsion = Expulsion.safeParse(error);
+        if (expulsion.success) throw refusal("FORBIDDEN", expulsion.data.reason);
         throw error instanceof PeerloomError ? error : unreachable(error);
       }
     },
