@@ -6,9 +6,11 @@ import { chores } from "./chores.js";
 import { startEngines } from "./engines.js";
 import { repeat } from "./repeat.js";
 import { processSteering } from "./steering.js";
+import { startWebhooks } from "./webhooks.js";
 
-/** Runs rounds, and the chores that keep them coming, until it is closed. */
-export function startWorker(runtime: Runtime, { workerConcurrency: concurrency }: Config) {
+/** Runs rounds, the chores that keep them coming, and webhooks, until it is closed. */
+export function startWorker(runtime: Runtime, config: Config) {
+  const concurrency = config.workerConcurrency;
   return assemble(async (parts) => {
     const { queues, logger } = runtime;
     const database = parts.add(
@@ -22,6 +24,7 @@ export function startWorker(runtime: Runtime, { workerConcurrency: concurrency }
       ),
     );
     for (const chore of chores(database, queues)) parts.add(repeat(chore, logger));
+    parts.add(await startWebhooks(runtime, config));
     return {};
   });
 }

@@ -4,6 +4,7 @@ import "../modules/registry/graphql.js";
 import "../modules/rounds/graphql.js";
 import "../modules/steering/graphql.js";
 import "../modules/telemetry/graphql.js";
+import "../modules/webhooks/graphql.js";
 import { builder } from "../platform/graphql/builder.js";
 import "../platform/graphql/changes.js";
 import "../platform/graphql/errors.js";

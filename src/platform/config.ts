@@ -1,7 +1,8 @@
 import { isIP } from "node:net";
 import { resolve } from "node:path";
 import { z } from "zod";
-import { InvalidInput, quote, type Problem } from "../net/errors.js";
+import { InvalidInput, messageOf, quote, type Problem } from "../net/errors.js";
+import { parsePrefix, type Prefix } from "../net/prefix.js";
 
 const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 
@@ -21,6 +22,8 @@ export interface Config {
   /** How many reverse proxies stand in front, and so how much of `X-Forwarded-For` to believe. */
   trustedProxies: number;
   oidc?: { issuer: string; clientId: string; clientSecret: string };
+  /** Where webhooks may go besides public addresses. */
+  webhookAllowedNetworks?: Prefix[];
 }
 
 /** Command-line flags, which override the environment. */
@@ -68,6 +71,7 @@ export function loadConfig(env: NodeJS.ProcessEnv, flags: ConfigFlags = {}): Con
     publicUrl: read("PEERLOOM_PUBLIC_URL", origin),
     trustedProxies: read("PEERLOOM_TRUSTED_PROXIES", wholeNumber(0, 8)) ?? 0,
     oidc: readOidc(),
+    webhookAllowedNetworks: read("PEERLOOM_WEBHOOK_ALLOWED_NETWORKS", prefixList),
   };
   if (problems.length > 0) throw new InvalidInput(problems);
   return config;
@@ -110,6 +114,17 @@ const issuerUrl = z
   );
 
 const folder = z.string().transform((path) => resolve(path));
+
+const prefixList = z.string().transform((text, ctx) =>
+  (text.match(/[^\s,]+/g) ?? []).flatMap((each) => {
+    try {
+      return parsePrefix(each);
+    } catch (error) {
+      ctx.addIssue(each.includes("@") ? "the value is not a list of prefixes" : messageOf(error));
+      return [];
+    }
+  }),
+);
 
 const logLevel = z.enum(LOG_LEVELS, isNot(`one of ${LOG_LEVELS.join(", ")}`));
 

@@ -1,6 +1,7 @@
 import { v7 as uuid } from "uuid";
 import { type Actor, hasScope } from "../access/actor.js";
 import { Forbidden } from "../../net/errors.js";
+import type { Config } from "../config.js";
 import type { ActorTx, Database } from "../database/database.js";
 import type { Event } from "../database/generated/client.js";
 import { type EventFilter, followEvents, positionOf } from "../events/feed.js";
@@ -8,6 +9,7 @@ import type { EventHub } from "../events/hub.js";
 
 /** One GraphQL operation. Resolvers reach the database through it alone, as the caller. */
 export interface Context {
+  config: Config;
   requestId: string;
   /** Refuses a caller without a credential. */
   actor(): Promise<Actor>;
@@ -21,6 +23,7 @@ export interface Context {
 }
 
 export interface ContextSource {
+  config: Config;
   database: Database;
   hub: EventHub;
   /** Checks the caller's credential against the database, each time that it is called. */
@@ -54,6 +57,7 @@ export function createContext(source: ContextSource): Context {
   }
 
   return {
+    config: source.config,
     requestId,
     actor,
     read,
