@@ -30,7 +30,9 @@ export function watchAccess(
     }
   }
 
-  const wake = () => void recheck();
+  // One at a time: an older answer that came last would look like the loss of a newer role.
+  let lastCheck = Promise.resolve();
+  const wake = () => void (lastCheck = lastCheck.then(recheck));
   const timer = setInterval(wake, RECHECK_MS);
   const unwatch = hub.watch([audience.self(first.id)], wake);
   // It may have gone between the first check and the start of the watch.

@@ -1,6 +1,6 @@
 import * as openid from "openid-client";
 import { z } from "zod";
-import { Unauthenticated, Unavailable } from "../../net/errors.js";
+import { codeOf, Unauthenticated, Unavailable } from "../../net/errors.js";
 import type { Config } from "../../platform/config.js";
 import type { Logger } from "../../platform/logger.js";
 
@@ -13,6 +13,7 @@ const Pending = z.object({
 });
 
 const NOT_STARTED_HERE = "this login was not started in this browser, or took too long; try again";
+const UNREACHABLE = "the login provider cannot be reached";
 
 /** The authorization code flow, with PKCE, state and nonce. */
 export function createOidc(settings: NonNullable<Config["oidc"]>, logger: Logger) {
@@ -30,8 +31,17 @@ export function createOidc(settings: NonNullable<Config["oidc"]>, logger: Logger
       .catch((error: unknown) => {
         discovered = undefined;
         logger.error({ err: error }, "cannot read the OpenID Connect provider's configuration");
-        throw new Unavailable("the login provider cannot be reached");
+        throw new Unavailable(UNREACHABLE);
       }));
+  }
+
+  /** Many providers leave the profile out of the ID token. A login can do without it. */
+  async function nameOf(claims: openid.IDToken, accessToken: string): Promise<string | undefined> {
+    if (typeof claims.name === "string") return claims.name;
+    const profile = await openid
+      .fetchUserInfo(await provider(), accessToken, claims.sub)
+      .catch(() => undefined);
+    return profile?.name;
   }
 
   return {
@@ -53,13 +63,21 @@ export function createOidc(settings: NonNullable<Config["oidc"]>, logger: Logger
         .authorizationCodeGrant(await provider(), currentUrl, checks)
         .catch((error: unknown) => {
           logger.warn({ reason: String(error) }, "an OpenID Connect login failed");
+          if (isUnanswered(error)) throw new Unavailable(UNREACHABLE);
         });
       const claims = tokens?.claims();
-      if (!claims) throw new Unauthenticated("the login provider did not confirm who you are");
-      const name = typeof claims.name === "string" ? claims.name : undefined;
+      if (!tokens || !claims)
+        throw new Unauthenticated("the login provider did not confirm who you are");
+      const name = invitation && (await nameOf(claims, tokens.access_token));
       return { issuer: claims.iss, subject: claims.sub, name, invitation };
     },
   };
+}
+
+/** `fetch` fails with a bare `TypeError`; those of the library have a code. */
+function isUnanswered(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === "OAUTH_TIMEOUT" || (error instanceof TypeError && code === undefined);
 }
 
 function readPending(carried: string | undefined): z.infer<typeof Pending> {

@@ -3,6 +3,7 @@ import { v7 as uuid } from "uuid";
 import { z } from "zod";
 import {
   changePassword,
+  describeInvitation,
   endSession,
   logIn,
   logInExternally,
@@ -25,6 +26,7 @@ const text = z.string("it must be given, as text");
 const Login = z.object({ email: text, password: text, invitation: text.optional() });
 const SignUp = z.object({ invitation: text, name: text, password: text, email: text.optional() });
 const PasswordChange = z.object({ email: text, password: text, newPassword: text });
+const Invitation = z.object({ invitation: text });
 const OidcStart = z.object({ invitation: text.max(200).optional() });
 
 function bodyOf<Body>(request: Request, shape: z.ZodType<Body>): Body {
@@ -48,6 +50,11 @@ export function createAuthRoutes({ database, config, logger }: ApiServices): Rou
     };
   }
 
+  async function endPresentSession(request: Request): Promise<void> {
+    const secret = session.read(request);
+    if (secret) await database.transaction(SYSTEM, (tx) => endSession(tx, secret));
+  }
+
   function startsSession<Body>(
     path: string,
     shape: z.ZodType<Body>,
@@ -55,6 +62,8 @@ export function createAuthRoutes({ database, config, logger }: ApiServices): Rou
   ) {
     router.post(path, async (request, response) => {
       const { secret, expiresAt } = await act(visitOf(request, response), bodyOf(request, shape));
+      // Once its cookie is replaced, logging out could no longer end it.
+      await endPresentSession(request);
       session.set(response, secret, expiresAt);
       response.json({ expiresAt });
     });
@@ -72,11 +81,15 @@ export function createAuthRoutes({ database, config, logger }: ApiServices): Rou
   router.get("/methods", (_request, response) => {
     response.json({ password: true, oidc: config.oidc !== undefined });
   });
+  router.post("/invitation", async (request, response) => {
+    const { invitation } = bodyOf(request, Invitation);
+    response.json(await describeInvitation(visitOf(request, response), invitation));
+  });
   startsSession("/login", Login, logIn);
   startsSession("/sign-up", SignUp, signUp);
   startsSession("/change-password", PasswordChange, changePassword);
   router.post("/logout", async (request, response) => {
-    await database.transaction(SYSTEM, (tx) => endSession(tx, session.read(request) ?? ""));
+    await endPresentSession(request);
     session.clear(response);
     response.json({});
   });
@@ -88,6 +101,8 @@ export function createAuthRoutes({ database, config, logger }: ApiServices): Rou
   router.post("/oidc/start", async (request, response) => {
     const callbackUrl = `${originOf(request)}${request.baseUrl}/oidc/callback`;
     const login = await oidc.start(callbackUrl, bodyOf(request, OidcStart).invitation);
+    // The provider's redirect will not carry the session's cookie, so this is the time to end it.
+    await endPresentSession(request);
     pending.set(response, login.pending, secondsAfter(new Date(), OIDC_LOGIN_SECONDS));
     response.json({ url: login.url });
   });

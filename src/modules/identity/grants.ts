@@ -1,4 +1,4 @@
-import { Forbidden, invalid } from "../../net/errors.js";
+import { Forbidden, found, invalid } from "../../net/errors.js";
 import { authorise, type Grant, INSTALLATION, may } from "../../platform/access/actor.js";
 import { adminsOf, audience } from "../../platform/access/audience.js";
 import { type ActorTx, SYSTEM, type Tx } from "../../platform/database/database.js";
@@ -41,8 +41,9 @@ function parseGrant({ role, organisationId = null, clusterId = null }: GrantInpu
  */
 export async function authoriseGrant(tx: ActorTx, input: GrantInput): Promise<Grant> {
   const grant = parseGrant(input);
-  const { organisationId } = grant;
+  const { organisationId, clusterId } = grant;
   if (organisationId) await getOrganisation(tx, organisationId);
+  if (clusterId) found(await tx.db.cluster.findUnique({ where: { id: clusterId } }), "the cluster");
   const isFirstOwner =
     grant.role === "OWNER" &&
     !may(tx.actor, "MANAGE", grant) &&
@@ -68,9 +69,19 @@ export async function hasAdmin(tx: Tx): Promise<boolean> {
 }
 
 /** The users and the working tokens that have a role. */
-export async function countHolders(tx: Tx, where: GrantInput): Promise<number> {
+async function countHolders(tx: Tx, where: GrantInput): Promise<number> {
   const unexpired = [{ expiresAt: null }, { expiresAt: { gt: new Date() } }];
   const tokens = await tx.db.token.count({ where: { ...where, revokedAt: null, OR: unexpired } });
+  return tokens + (await tx.db.userRole.count({ where }));
+}
+
+/** The owners that an organisation can rely on: a token must be able to manage, and not expire. */
+export async function countLastingOwners(tx: Tx, organisationId: string | null): Promise<number> {
+  const where = { role: "OWNER", organisationId } as const;
+  const manages = [{ scopes: { isEmpty: true } }, { scopes: { has: "MANAGE" } }];
+  const tokens = await tx.db.token.count({
+    where: { ...where, revokedAt: null, expiresAt: null, OR: manages },
+  });
   return tokens + (await tx.db.userRole.count({ where }));
 }
 

@@ -1,5 +1,5 @@
 import { at, Conflict, Forbidden, Unauthenticated } from "../../net/errors.js";
-import { parseEmail, parseName } from "../../net/text.js";
+import { MAX_NAME_LENGTH, parseEmail, parseName } from "../../net/text.js";
 import { audience } from "../../platform/access/audience.js";
 import { type ActorTx, type Database, SYSTEM, type Tx } from "../../platform/database/database.js";
 import type { User } from "../../platform/database/generated/client.js";
@@ -87,6 +87,19 @@ export async function changePassword(visit: Visit, login: PasswordLogin & { newP
   });
 }
 
+/** What an invitation offers, for the holder of its secret to see before accepting. */
+export async function describeInvitation({ database }: Visit, secret: string) {
+  const { email, role, expiresAt } = await database.transaction(SYSTEM, (tx) =>
+    findPendingInvitation(tx, secret),
+  );
+  return { email, role, expiresAt };
+}
+
+async function requireUnused(tx: Tx, email: string): Promise<void> {
+  if (!(await findByEmail(tx, email))) return;
+  throw new Conflict("this email address has an account; log in to accept the invitation");
+}
+
 /** Only an invitation makes a user. The email address is the invited one unless another is given. */
 export async function signUp(
   visit: Visit,
@@ -95,16 +108,14 @@ export async function signUp(
   const { database } = visit;
   const name = at("name", () => parseName(input.name));
   at("password", checkPassword.bind(null, input.password));
-  const invited = await database.transaction(SYSTEM, (tx) =>
-    findPendingInvitation(tx, input.invitation),
-  );
+  const invited = await describeInvitation(visit, input.invitation);
   const email = at("email", () => parseEmail(input.email ?? invited.email));
+  // A refusal leaves the invitation usable, so it must not cost a hash.
+  await database.transaction(SYSTEM, (tx) => requireUnused(tx, email));
   const passwordHash = await hashPassword(input.password);
   return database.transaction(SYSTEM, async (tx) => {
     await tx.lock(`email ${email}`);
-    if (await findByEmail(tx, email)) {
-      throw new Conflict("this email address has an account; log in to accept the invitation");
-    }
+    await requireUnused(tx, email);
     const user = await tx.db.user.create({ data: { email, name, passwordHash } });
     return enter(tx, visit, user.id, input.invitation);
   });
@@ -118,6 +129,15 @@ export interface ExternalLogin {
   invitation?: string;
 }
 
+/** The user cannot correct the provider's name for them here, so a bad one must not bar them. */
+function usableName(name: string | undefined, email: string): string {
+  try {
+    return parseName(name);
+  } catch {
+    return email.slice(0, MAX_NAME_LENGTH);
+  }
+}
+
 /** A user is known by issuer and subject alone. An email address never links two accounts. */
 export function logInExternally(visit: Visit, login: ExternalLogin): Promise<NewSession> {
   const account = { oidcIssuer: login.issuer, oidcSubject: login.subject };
@@ -129,7 +149,7 @@ export function logInExternally(visit: Visit, login: ExternalLogin): Promise<New
       throw new Forbidden("you have no account here; open the link in your invitation first");
     }
     const { email } = await findPendingInvitation(tx, login.invitation);
-    const name = at("name", () => parseName(login.name ?? email));
+    const name = usableName(login.name, email);
     const user = await tx.db.user.create({ data: { ...account, email, name } });
     return enter(tx, visit, user.id, login.invitation);
   });

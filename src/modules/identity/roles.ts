@@ -5,7 +5,7 @@ import { type ActorTx, SYSTEM } from "../../platform/database/database.js";
 import type { UserRole } from "../../platform/database/generated/client.js";
 import type { Role } from "../../platform/database/generated/enums.js";
 import { record } from "../../platform/events/changes.js";
-import { countHolders } from "./grants.js";
+import { countLastingOwners } from "./grants.js";
 import { findPendingInvitation, revokeInvitationsBy, useInvitation } from "./invitations.js";
 
 function about(held: UserRole) {
@@ -52,8 +52,7 @@ async function lockRole(tx: ActorTx, id: string): Promise<UserRole> {
 
 /** An organisation without an owner could be entered by the installation's admins. */
 async function giveUp(tx: ActorTx, held: UserRole): Promise<void> {
-  const { role, organisationId } = held;
-  if (role === "OWNER" && (await countHolders(tx, { role, organisationId })) === 1) {
+  if (held.role === "OWNER" && (await countLastingOwners(tx, held.organisationId)) === 1) {
     throw new Conflict("this is the organisation's last owner; make another first");
   }
   await revokeInvitationsBy(tx, held.userId, held);

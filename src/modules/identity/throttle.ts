@@ -1,3 +1,4 @@
+import ipaddr from "ipaddr.js";
 import { RateLimited } from "../../net/errors.js";
 import { secondsAfter } from "../../net/time.js";
 import type { Tx } from "../../platform/database/database.js";
@@ -14,11 +15,20 @@ const WINDOW_SECONDS = 900;
 /** The tightest limit is on the pair, so that one stranger cannot lock a user out. */
 export const MOST_ATTEMPTS = { pair: 5, account: 50, address: 100 };
 
+/** One IPv6 host can use any address of its /64. */
+function networkOf(address: string): string {
+  if (!ipaddr.isValid(address)) return address;
+  const parsed = ipaddr.process(address);
+  if (parsed instanceof ipaddr.IPv4) return parsed.toString();
+  return new ipaddr.IPv6([...parsed.parts.slice(0, 4), 0, 0, 0, 0]).toRFC5952String();
+}
+
 function countersOf({ email, address }: Attempt) {
+  const network = networkOf(address);
   return [
-    { key: hashSecret(`pair ${address} ${email}`), most: MOST_ATTEMPTS.pair },
+    { key: hashSecret(`pair ${network} ${email}`), most: MOST_ATTEMPTS.pair },
     { key: hashSecret(`account ${email}`), most: MOST_ATTEMPTS.account },
-    { key: hashSecret(`address ${address}`), most: MOST_ATTEMPTS.address },
+    { key: hashSecret(`address ${network}`), most: MOST_ATTEMPTS.address },
   ];
 }
 
@@ -46,6 +56,9 @@ export async function countAttempt(tx: Tx, attempt: Attempt): Promise<void> {
 export async function forgiveAttempt(tx: Tx, attempt: Attempt): Promise<void> {
   for (const [index, { key }] of countersOf(attempt).entries()) {
     const attempts = index === 0 ? 0 : { decrement: 1 };
-    await tx.db.loginThrottle.updateMany({ where: { key }, data: { attempts } });
+    await tx.db.loginThrottle.updateMany({
+      where: { key, attempts: { gt: 0 } },
+      data: { attempts },
+    });
   }
 }
