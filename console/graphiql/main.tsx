@@ -24,6 +24,8 @@ createRoot(document.body.appendChild(document.createElement("main"))).render(
     defaultHeaders={headers}
     defaultEditorToolsVisibility="headers"
   >
-    <GraphiQL.Logo>Peerloom</GraphiQL.Logo>
+    <GraphiQL.Logo>
+      Peerloom · <a href="/login/">Account</a>
+    </GraphiQL.Logo>
   </GraphiQL>,
 );
