@@ -68,7 +68,8 @@ export function openDatabase(options: DatabaseOptions): Database {
     connectionTimeoutMillis: CONNECTION_WAIT_MS,
   });
   pool.on("error", (error) => {
-    logger.warn({ err: error }, "lost an idle database connection");
+    // `pool.end` returns before its sockets have closed, and the server may stop first.
+    if (!pool.ending) logger.warn({ err: error }, "lost an idle database connection");
   });
   const prisma = new PrismaClient({
     adapter: new PrismaPg(pool),
