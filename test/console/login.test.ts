@@ -131,7 +131,7 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     const [page, newPassword] = [await newPage(), "another long password"];
     const { email } = await openInvitation(page);
     await signUp(page);
-    await page.goto(`${origin}/login/`);
+    await page.getByRole("link", { name: "Account" }).click();
     await page.getByText(`logged in as <b>Night desk</b> (${email})`).waitFor();
     await page.getByText("Change your password").click();
     await submit(page, "Change password", {

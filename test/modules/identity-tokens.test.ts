@@ -140,6 +140,16 @@ test("a token works until it expires", async () => {
   expect(await refusalOf(caller)).toBe("UNAUTHENTICATED");
 });
 
+test("an open subscription gets nothing once its token has expired", async () => {
+  const caller = await tokenOfWest("VIEWER");
+  const visitor = visitorOf(platform, { authorization: `Bearer ${caller.token}` });
+  const watch = await watchRenamings(visitor, west);
+  await backdate(caller, "expires_at", "1 second");
+  await watch.rename("After");
+  await expect.poll(() => watch.errors[0]?.extensions.code).toBe("UNAUTHENTICATED");
+  expect(watch.names()).toEqual(["Before"]);
+});
+
 test("the last-used time is set at the first use, and renewed only once it is stale", async () => {
   const caller = await tokenOfWest("VIEWER");
   const lastUsed = async () =>

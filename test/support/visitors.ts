@@ -130,5 +130,5 @@ export async function watchRenamings(visitor, owner) {
   await rename("Before");
   await eventually(() => expect(names()).toEqual(["Before"]));
   const closed = () => eventually(() => expect(seen.closeCode).toBe(4403));
-  return { rename, names, closed };
+  return { rename, names, closed, errors: seen.errors };
 }
