@@ -12,6 +12,7 @@ export interface EventHub {
 }
 
 const RECONNECT_MS = 500;
+const CONNECT_TIMEOUT_MS = 10_000;
 
 export async function openEventHub(url: string, logger: Logger): Promise<EventHub> {
   const watchers = new EventEmitter().setMaxListeners(0);
@@ -19,13 +20,22 @@ export async function openEventHub(url: string, logger: Logger): Promise<EventHu
   let client = await listen();
 
   async function listen(): Promise<pg.Client> {
-    const next = new pg.Client({ connectionString: url, keepAlive: true });
+    const next = new pg.Client({
+      connectionString: url,
+      keepAlive: true,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    });
     next.on("notification", ({ payload }) => watchers.emit(payload ?? ""));
     next.on("error", (error) => {
       logger.warn({ err: error }, "lost the connection that listens for events");
     });
-    await next.connect();
-    await next.query(`LISTEN ${EVENT_CHANNEL}`);
+    try {
+      await next.connect();
+      await next.query(`LISTEN ${EVENT_CHANNEL}`);
+    } catch (error) {
+      await next.end();
+      throw error;
+    }
     next.once("end", () => void reconnect());
     return next;
   }
