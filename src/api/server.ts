@@ -13,6 +13,7 @@ import type { Runtime } from "../platform/runtime.js";
 import { createAuthRoutes } from "./auth/routes.js";
 import { answerError } from "./errors.js";
 import { createHttpEndpoint } from "./http.js";
+import { createQuotas } from "./limits/quotas.js";
 import type { ApiServices } from "./services.js";
 import { attachWebSocket } from "./websocket.js";
 
@@ -36,10 +37,11 @@ export function startApi(runtime: Runtime, config: Config): Promise<Api> {
   return assemble(async (parts) => {
     const { logger } = runtime;
     const database = parts.add(
-      runtime.openDatabase({ connections: 10, statementTimeoutMs: 10_000 }),
+      runtime.openDatabase({ connections: 10, statementTimeoutMs: config.statementTimeoutMs }),
     );
     const hub = parts.add(await openEventHub(runtime.databaseUrl, logger));
-    const services = { config, database, hub, logger };
+    const quotaOf = createQuotas(parts.add(await runtime.openRateLimiter()), config);
+    const services = { config, database, hub, logger, quotaOf };
     const endpoint = parts.add(await createHttpEndpoint(services));
     const server = createServer(createApp(endpoint.router, services));
     const port = await listen(server, config);

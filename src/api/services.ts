@@ -2,6 +2,7 @@ import type { Config } from "../platform/config.js";
 import type { Database } from "../platform/database/database.js";
 import type { EventHub } from "../platform/events/hub.js";
 import type { Logger } from "../platform/logger.js";
+import type { QuotaOf } from "./limits/quotas.js";
 
 /** What both transports need. */
 export interface ApiServices {
@@ -9,4 +10,5 @@ export interface ApiServices {
   database: Database;
   hub: EventHub;
   logger: Logger;
+  quotaOf: QuotaOf;
 }

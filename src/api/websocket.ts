@@ -1,72 +1,98 @@
-import type { Server } from "node:http";
-import { type GraphQLError, locatedError, parse, validate } from "graphql";
-import { CloseCode, type Context as SocketContext, type SubscribePayload } from "graphql-ws";
-import { type Extra, useServer } from "graphql-ws/use/ws";
-import { WebSocketServer } from "ws";
-import { createContext } from "../platform/graphql/context.js";
+import type { IncomingMessage, Server } from "node:http";
+import { CloseCode, handleProtocols, makeServer } from "graphql-ws";
+import { v7 as uuid } from "uuid";
+import { type WebSocket, WebSocketServer } from "ws";
+import { PeerloomError } from "../net/errors.js";
 import { watchAccess } from "./auth/access-watch.js";
 import { authenticator } from "./auth/credentials.js";
 import { presentError } from "./errors.js";
-import { MAX_BODY_BYTES } from "./http.js";
-import { schema } from "./schema.js";
+import { boundSocket } from "./limits/socket.js";
+import { MAX_BODY_BYTES } from "./limits/text.js";
 import type { ApiServices } from "./services.js";
-
-type Connection = SocketContext<Record<string, unknown> | undefined, Extra>;
+import { createSocketOperations, type SocketCaller } from "./socket-operations.js";
 
 /** A socket with a bad credential stays just long enough to be told so, with a code. */
 const STRANGER_GRACE_MS = 3_000;
 
+const GOING_AWAY = 1001;
+const TRY_AGAIN_LATER = 1013;
+
 /** GraphQL over WebSocket, on the same path as HTTP. */
 export function attachWebSocket(server: Server, path: string, services: ApiServices) {
-  const sockets = new WebSocketServer({ server, path, maxPayload: MAX_BODY_BYTES });
-  const present = (errors: readonly GraphQLError[]) =>
-    errors.map((error) => presentError(error, services.logger));
-  const authenticatorOf = ({ connectionParams, extra }: Connection) =>
-    authenticator(services, extra.request, connectionParams?.authorization);
-
-  async function admit(connection: Connection): Promise<void> {
-    const { socket } = connection.extra;
-    const authenticate = authenticatorOf(connection);
-    const actor = await authenticate().catch(() => undefined);
-    if (socket.readyState !== socket.OPEN) return;
-    const expel = (reason: string) => {
-      socket.close(CloseCode.Forbidden, reason);
-    };
-    if (actor) socket.once("close", watchAccess(services, actor, authenticate, expel));
-    else setTimeout(expel, STRANGER_GRACE_MS, "no valid credential").unref();
-  }
-
-  async function prepare(
-    connection: Connection,
-    { query, variables, operationName }: SubscribePayload,
-  ) {
-    const contextValue = createContext({ ...services, authenticate: authenticatorOf(connection) });
-    await contextValue.actor();
-    const document = parse(query);
-    const errors = validate(schema, document);
-    if (errors.length > 0) return errors;
-    return { schema, document, operationName, variableValues: variables, contextValue };
-  }
-
-  const { dispose } = useServer(
-    {
-      onConnect: admit,
-      onSubscribe: (connection, _id, payload) =>
-        prepare(connection, payload).catch((error: unknown) => [locatedError(error, undefined)]),
-      onNext: (_connection, _id, _payload, _args, { data, errors }) => ({
-        data,
-        errors: errors && present(errors),
-      }),
-      onError: (_connection, _id, _payload, errors) => present(errors),
-    },
-    sockets,
-  );
-
+  const options = { server, path, handleProtocols, maxPayload: MAX_BODY_BYTES };
+  const sockets = new WebSocketServer(options);
+  sockets.on("connection", (socket, request) => {
+    serve(services, socket, request);
+  });
+  sockets.on("error", (error) => {
+    services.logger.error({ err: error }, "the server could not take a connection");
+  });
   return {
     async close() {
-      const closed = dispose();
-      for (const socket of sockets.clients) socket.terminate();
+      const closed = new Promise((resolve) => {
+        sockets.close(resolve);
+      });
+      for (const socket of sockets.clients) {
+        socket.close(GOING_AWAY, "Going away");
+        socket.terminate();
+      }
       await closed;
     },
   };
+}
+
+function serve(services: ApiServices, socket: WebSocket, request: IncomingMessage): void {
+  const { logger } = services;
+  const bounded = boundSocket(socket, request.socket, (error) => closingFor(error).reason);
+  let caller: SocketCaller = {
+    authenticate: authenticator(services, request, undefined),
+    quota: services.quotaOf(undefined, request),
+  };
+
+  /** A close reason is an error's code, and the id of its log line if it has one. */
+  function closingFor(error: unknown) {
+    const { code, requestId } = presentError(error, { logger, requestId: uuid() }).extensions ?? {};
+    return {
+      code: code === "INTERNAL_SERVER_ERROR" ? CloseCode.InternalServerError : TRY_AGAIN_LATER,
+      reason: [code, requestId].filter((part) => typeof part === "string").join(" "),
+    };
+  }
+
+  function expel(reason: string): void {
+    bounded.close(CloseCode.Forbidden, reason);
+  }
+
+  async function admit(authorization: unknown): Promise<void> {
+    const authenticate = authenticator(services, request, authorization);
+    const actor = await authenticate().catch((error: unknown) => {
+      if (error instanceof PeerloomError) return undefined;
+      throw error;
+    });
+    caller = { authenticate, quota: services.quotaOf(actor, request) };
+    await caller.quota.countRequest();
+    if (socket.readyState !== socket.OPEN) return;
+    socket.once("close", caller.quota.hold("sockets"));
+    if (actor) {
+      bounded.trust();
+      socket.once("close", watchAccess(services, actor, authenticate, expel));
+    } else {
+      setTimeout(expel, STRANGER_GRACE_MS, "no valid credential").unref();
+    }
+  }
+
+  const operations = createSocketOperations(services, () => caller);
+  const closed = makeServer({
+    ...operations.hooks,
+    onConnect: ({ connectionParams }) =>
+      admit(connectionParams?.authorization).catch((error: unknown) => {
+        const { code, reason } = closingFor(error);
+        bounded.close(code, reason);
+        return false;
+      }),
+  }).opened(bounded, undefined);
+  socket.once("close", () => {
+    Promise.all([closed(), operations.stopSubscriptions()]).catch((error: unknown) => {
+      logger.error({ err: error }, "could not end a socket's subscriptions");
+    });
+  });
 }

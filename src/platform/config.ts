@@ -21,6 +21,11 @@ export interface Config {
   publicUrl?: string;
   /** How many reverse proxies stand in front, and so how much of `X-Forwarded-For` to believe. */
   trustedProxies: number;
+  /** Requests a minute, for each token or user. */
+  rateLimit: number;
+  /** Requests a minute without a valid credential, for each address. */
+  anonymousRateLimit: number;
+  statementTimeoutMs: number;
   oidc?: { issuer: string; clientId: string; clientSecret: string };
   /** Where webhooks may go besides public addresses. */
   webhookAllowedNetworks?: Prefix[];
@@ -70,6 +75,9 @@ export function loadConfig(env: NodeJS.ProcessEnv, flags: ConfigFlags = {}): Con
     workerConcurrency: read("PEERLOOM_WORKER_CONCURRENCY", wholeNumber(1, 64)) ?? 4,
     publicUrl: read("PEERLOOM_PUBLIC_URL", origin),
     trustedProxies: read("PEERLOOM_TRUSTED_PROXIES", wholeNumber(0, 8)) ?? 0,
+    rateLimit: read("PEERLOOM_RATE_LIMIT", wholeNumber(1, 1e9)) ?? 6_000,
+    anonymousRateLimit: read("PEERLOOM_ANONYMOUS_RATE_LIMIT", wholeNumber(1, 1e9)) ?? 1_200,
+    statementTimeoutMs: read("PEERLOOM_STATEMENT_TIMEOUT_MS", wholeNumber(100, 600_000)) ?? 10_000,
     oidc: readOidc(),
     webhookAllowedNetworks: read("PEERLOOM_WEBHOOK_ALLOWED_NETWORKS", prefixList),
   };

@@ -206,7 +206,7 @@ async function connectRedis(url: string): Promise<Redis> {
  * Names this installation's keys in Redis. The name is kept in the database, because processes may
  * spell its address differently. The database's oid sets a copy apart from its original.
  */
-function installationId(databaseUrl: string): Promise<string> {
+export function installationId(databaseUrl: string): Promise<string> {
   return withConnection(databaseUrl, async (client) => {
     await client.query(`
       SELECT pg_advisory_xact_lock(hashtext('${SCHEMA}'));

@@ -3,6 +3,7 @@ import { type Database, openDatabase } from "./database/database.js";
 import { migrate } from "./database/migrate.js";
 import type { Logger } from "./logger.js";
 import { openQueues, type Queues } from "./queue.js";
+import { openRateLimiter, type RateLimiter } from "./rate-limit.js";
 
 /** What a process needs in order to serve or to work, on a database that is up to date. */
 export interface Runtime {
@@ -11,6 +12,7 @@ export interface Runtime {
   logger: Logger;
   /** A pool of its own, so that API and worker in one process never starve each other. */
   openDatabase(limits: { connections: number; statementTimeoutMs: number }): Database;
+  openRateLimiter(): Promise<RateLimiter>;
   close(): Promise<void>;
 }
 
@@ -26,6 +28,7 @@ export async function openRuntime(
     queues,
     logger,
     openDatabase: (limits) => openDatabase({ url: databaseUrl, nudges, logger, ...limits }),
+    openRateLimiter: () => openRateLimiter({ databaseUrl, redisUrl }, logger),
     close: () => queues.close(),
   };
 }

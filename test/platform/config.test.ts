@@ -13,8 +13,21 @@ function complaints(...args: Parameters<typeof loadConfig>): string[] {
   }
 }
 
+const LIMITS = {
+  trustedProxies: 0,
+  rateLimit: 6_000,
+  anonymousRateLimit: 1_200,
+  statementTimeoutMs: 10_000,
+};
+
 test("unset and empty settings take their defaults", () => {
-  const defaults = { host: "127.0.0.1", port: 4000, logLevel: "info", workerConcurrency: 4 };
+  const defaults = {
+    host: "127.0.0.1",
+    port: 4000,
+    logLevel: "info",
+    workerConcurrency: 4,
+    ...LIMITS,
+  };
   expect(loadConfig({})).toEqual(defaults);
   expect(loadConfig({ DATABASE_URL: "", PEERLOOM_PORT: "" }, { host: "" })).toEqual(defaults);
 });
@@ -37,6 +50,7 @@ test("flags override the environment", () => {
     dataDir: "/srv/peerloom",
     logLevel: "debug",
     workerConcurrency: 2,
+    ...LIMITS,
   });
   expect(loadConfig(env, { port: 0, host: "::1", dataDir: "data" })).toMatchObject({
     port: 0,

@@ -1,5 +1,6 @@
 import type { ArgBuilder, ObjectRef } from "@pothos/core";
 import DataLoader from "dataloader";
+import type { GraphQLResolveInfo } from "graphql";
 import { obtain } from "../../net/grouping.js";
 import {
   countItems,
@@ -91,8 +92,9 @@ export function connectionType(
     });
 
   /** A row that went between the two reads is left out. */
-  async function edgesOf(connection: Connection, ctx: Context) {
+  async function edgesOf(connection: Connection, ctx: Context, info: GraphQLResolveInfo) {
     const { edges } = await connection.page();
+    ctx.countRows(edges.length, info);
     const nodes = await Promise.all(edges.map(({ id }) => load(ctx, id)));
     return edges.flatMap(({ cursor }, index) => {
       const found = nodes[index];
@@ -106,12 +108,13 @@ export function connectionType(
       edges: t.field({
         type: [Edge],
         description: "The items, with their cursors.",
-        resolve: (connection, _, ctx) => edgesOf(connection, ctx),
+        resolve: (connection, _, ctx, info) => edgesOf(connection, ctx, info),
       }),
       nodes: t.field({
         type: [type],
         description: "The items.",
-        resolve: async (connection, _, ctx) => (await edgesOf(connection, ctx)).map((e) => e.node),
+        resolve: async (connection, _, ctx, info) =>
+          (await edgesOf(connection, ctx, info)).map((e) => e.node),
       }),
       pageInfo: t.field({
         type: PageInfo,

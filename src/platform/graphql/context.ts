@@ -1,3 +1,4 @@
+import type { GraphQLResolveInfo } from "graphql";
 import { v7 as uuid } from "uuid";
 import { type Actor, hasScope } from "../access/actor.js";
 import { Forbidden } from "../../net/errors.js";
@@ -6,6 +7,9 @@ import type { ActorTx, Database } from "../database/database.js";
 import type { Event } from "../database/generated/client.js";
 import { type EventFilter, followEvents, positionOf } from "../events/feed.js";
 import type { EventHub } from "../events/hub.js";
+
+/** Is told of the rows that a list is about to give, and throws once a result has too many. */
+export type RowMeter = (rows: number, list: GraphQLResolveInfo) => void;
 
 /** One GraphQL operation. Resolvers reach the database through it alone, as the caller. */
 export interface Context {
@@ -17,6 +21,7 @@ export interface Context {
   /** Whatever is read afterwards is read afresh. */
   change<T>(work: (tx: ActorTx) => Promise<T>): Promise<T>;
   follow(after: string | null | undefined, filter: EventFilter): Promise<AsyncIterable<Event>>;
+  countRows: RowMeter;
   /** Stands for what has been read so far; see `cached`. */
   generation(): object;
   forgetReads(): void;
@@ -29,12 +34,15 @@ export interface ContextSource {
   /** Checks the caller's credential against the database, each time that it is called. */
   authenticate: () => Promise<Actor>;
   requestId?: string;
+  /** Makes the meter of one result: an operation's, or one event's. */
+  createMeter?: () => RowMeter;
 }
 
 export function createContext(source: ContextSource): Context {
   const { database, hub, authenticate, requestId = uuid() } = source;
   let knownActor: Promise<Actor> | undefined;
   let generation = {};
+  let meter = source.createMeter?.();
   let lastTurn: Promise<unknown> = Promise.resolve();
 
   const actor = () => (knownActor ??= authenticate());
@@ -72,8 +80,10 @@ export function createContext(source: ContextSource): Context {
       const currentActor = () => (knownActor = authenticate());
       return followEvents({ database, hub, currentActor }, start, filter);
     },
+    countRows: (rows, list) => meter?.(rows, list),
     generation: () => generation,
     forgetReads() {
+      meter = source.createMeter?.();
       generation = {};
     },
   };
