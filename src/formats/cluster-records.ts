@@ -3,7 +3,14 @@ import type { Report } from "../engines/steering/input.js";
 import { type Asn, checkMemberAsn, parseAsn } from "../net/asn.js";
 import { parseBytes } from "../net/bytes.js";
 import { parseBoolean, parseChoice } from "../net/choice.js";
-import { type ClusterSettings, parseRoutingModel, parseSeconds } from "../net/cluster-settings.js";
+import {
+  type ClusterSettings,
+  parseRoutingModel,
+  parseRuleCap,
+  parseSeconds,
+  parseSteeringMethod,
+  parseStretch,
+} from "../net/cluster-settings.js";
 import { InvalidInput } from "../net/errors.js";
 import { obtain } from "../net/grouping.js";
 import { parseCurrency, parseMoney } from "../net/money.js";
@@ -133,6 +140,9 @@ export function draftReader(defaults: ClusterSettings): Reader<ClusterDraft> {
     const rest = {
       name: fields.optional("name", name, "Unnamed cluster"),
       routing: setting("routing", scalar(parseRoutingModel)),
+      steeringMethod: setting("steeringMethod", scalar(parseSteeringMethod)),
+      maxRulesPerAs: setting("maxRulesPerAs", scalar(parseRuleCap)),
+      maxStretch: setting("maxStretch", scalar(parseStretch)),
       periodSeconds: setting("periodSeconds", seconds),
       alarmBacklogBytes: setting("alarmBacklogBytes", bytes),
       reportLifetimeSeconds: setting("reportLifetimeSeconds", seconds),

@@ -22,6 +22,8 @@ export function steeringInputOf(
 
   return {
     routing: file.routing,
+    method: file.steeringMethod,
+    maxStretch: file.maxStretch,
     periodSeconds: file.periodSeconds,
     alarmBacklogBytes: file.alarmBacklogBytes,
     networks: file.members.map(({ asn, outside, prefixes, neverVia, excludedPrefixes }) => ({
@@ -30,11 +32,13 @@ export function steeringInputOf(
       prefixes,
       neverVia,
       excludedPrefixes,
+      maxRules: file.maxRulesPerAs,
+      paused: false,
     })),
     adjacencies: agreements.map(({ a, b, relationship }) => ({ a, b, relationship })),
-    links: inService.flat().flatMap(({ id, a, b, capacity, reverseCapacity }) => [
-      { id, from: a, to: b, capacity },
-      { id, from: b, to: a, capacity: reverseCapacity },
+    links: inService.flat().flatMap(({ id, a, b, capacity, reverseCapacity, latencyMs }) => [
+      { id, from: a, to: b, capacity, latencyMs, background: 0 },
+      { id, from: b, to: a, capacity: reverseCapacity, latencyMs, background: 0 },
     ]),
     consents: agreements.flatMap(({ a, b, detours }) =>
       detours.map(({ acceptedBy: to, limit }) => ({ from: to === a ? b : a, to, limit })),
@@ -42,5 +46,6 @@ export function steeringInputOf(
     reports: file.reports,
     completeReporters: file.members.filter(({ outside }) => !outside).map(({ asn }) => asn),
     liveRules: [],
+    refusals: [],
   };
 }

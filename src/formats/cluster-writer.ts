@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
 import type { Report } from "../engines/steering/input.js";
-import { DEFAULT_SETTINGS } from "../net/cluster-settings.js";
+import { type ClusterSettings, DEFAULT_SETTINGS } from "../net/cluster-settings.js";
 import { formatRate } from "../net/rate.js";
 import type { ClusterFile, FileLink, FileMember, FileOffer } from "./cluster-file.js";
 
@@ -15,11 +15,13 @@ export interface JsonObject {
  * there, because its default is not the same offline as on the platform.
  */
 export function writeClusterDocument(file: ClusterFile): JsonObject {
-  const setting = (key: "periodSeconds" | "reportLifetimeSeconds" | "currency") =>
-    unless(file[key], DEFAULT_SETTINGS[key]);
+  const setting = (key: keyof ClusterSettings) => unless(file[key], DEFAULT_SETTINGS[key]);
   return withoutNulls({
     name: file.name,
     routing: file.routing,
+    steeringMethod: setting("steeringMethod"),
+    maxRulesPerAs: file.maxRulesPerAs,
+    maxStretch: file.maxStretch,
     periodSeconds: setting("periodSeconds"),
     alarmBacklogBytes: file.alarmBacklogBytes,
     reportLifetimeSeconds: setting("reportLifetimeSeconds"),

@@ -1,27 +1,41 @@
 import type { Asn } from "../../net/asn.js";
+import { obtain } from "../../net/grouping.js";
 import { overlaps } from "../../net/prefix.js";
 import { type Role, ROLES } from "../routing/topology.js";
 import { type Forwarding, type ForwardingOf, reachable } from "./forwarding.js";
-import { type Detour, pairKey, type SteeringInput } from "./input.js";
+import type { Detour, Refusal, SteeringInput } from "./input.js";
 
 /** Why a neighbour may not be given a prefix's traffic. */
 export type Obstacle =
-  "not-neighbours" | "no-consent" | "against-preference" | "not-closer" | "leaves-cluster";
+  | "not-neighbours"
+  | "paused"
+  | "refused"
+  | "no-route"
+  | "no-consent"
+  | "against-preference"
+  | "leaves-cluster";
 
 /** The first obstacle in a detour's way, whatever the backlogs are. */
 export type ObstacleTo = (detour: Detour) => Obstacle | undefined;
 
 export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf): ObstacleTo {
   const members = new Map(input.networks.filter((n) => !n.outside).map((n) => [n.asn, n]));
-  const consents = new Set(input.consents.map(({ from, to }) => pairKey(from, to)));
-  const roles = new Map<string, Role>();
+  const hasOutsiders = members.size < input.networks.length;
+  const refusals = new Set(input.refusals.map(refusalKey));
+  const neighbours = new Map<Asn, Map<Asn, { role: Role; consents: boolean }>>();
+  const neighboursOf = (asn: Asn) => obtain(neighbours, asn, () => new Map());
   for (const { a, b, relationship } of input.adjacencies) {
-    roles.set(pairKey(a, b), ROLES[relationship][0]).set(pairKey(b, a), ROLES[relationship][1]);
+    neighboursOf(a).set(b, { role: ROLES[relationship][0], consents: false });
+    neighboursOf(b).set(a, { role: ROLES[relationship][1], consents: false });
+  }
+  for (const { from, to } of input.consents) {
+    const neighbour = neighboursOf(from).get(to);
+    if (neighbour) neighbour.consents = true;
   }
 
   /** The class of the route that `asn` has, or would have, through this neighbour. */
   function classVia(asn: Asn, via: Asn, bgp: Forwarding): Role | undefined {
-    const role = roles.get(pairKey(asn, via));
+    const role = neighboursOf(asn).get(via)?.role;
     return role === "sibling" ? classAt(via, bgp) : role;
   }
 
@@ -36,7 +50,7 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
   function owesRoute({ asn, via }: Detour, bgp: Forwarding): boolean {
     if (bgp.nextHops(asn).includes(via)) return true;
     if (input.routing !== "valley-free") return false;
-    const role = roles.get(pairKey(asn, via));
+    const role = neighboursOf(asn).get(via)?.role;
     const announces = role === "provider" || role === "sibling" || classAt(via, bgp) === "customer";
     const offered = classVia(asn, via, bgp);
     return announces && offered !== undefined && offered === classAt(asn, bgp);
@@ -53,19 +67,37 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
     return bgp.reportedPaths(via) === undefined || [...onward].some(comesBack);
   }
 
+  function isRefused(detour: Detour): boolean {
+    if (refusals.size === 0) return false;
+    return (
+      refusals.has(refusalKey(detour)) || refusals.has(refusalKey({ ...detour, prefix: null }))
+    );
+  }
+
   return (detour) => {
     const { asn, prefix, via } = detour;
     const bgp = forwardingOf(prefix);
-    const owner = members.get(asn);
-    if (!owner || !members.has(via) || !roles.has(pairKey(asn, via))) return "not-neighbours";
+    const [owner, receiver] = [members.get(asn), members.get(via)];
+    const neighbour = neighboursOf(asn).get(via);
+    if (!owner || !receiver || !neighbour) return "not-neighbours";
+    if (owner.paused || receiver.paused) return "paused";
+    if (isRefused(detour)) return "refused";
 
-    // NHOPS stitching (Algorithm 4). Finite hop counts also bound the recursion in `classAt`.
-    if (!(bgp.hops(via) < bgp.hops(asn) && bgp.hops(asn) < Infinity)) return "not-closer";
-    if (!consents.has(pairKey(asn, via)) && !owesRoute(detour, bgp)) return "no-consent";
+    // Finite hop counts also bound the recursion in `classAt`.
+    const hops = bgp.hops(asn);
+    if (hops === 0 || hops === Infinity || bgp.hops(via) === Infinity) return "no-route";
+    if (!neighbour.consents && !owesRoute(detour, bgp)) return "no-consent";
 
+    const { excludedPrefixes, neverVia } = owner;
+    if (excludedPrefixes.some((excluded) => overlaps(excluded, prefix)))
+      return "against-preference";
+    if (neverVia.length === 0 && bgp.isModelled && !hasOutsiders) return undefined;
     const onward = reachable(via, (each) => bgp.nextHops(each));
-    const isExcluded = owner.excludedPrefixes.some((excluded) => overlaps(excluded, prefix));
-    if (isExcluded || owner.neverVia.some((each) => onward.has(each))) return "against-preference";
+    if (neverVia.some((each) => onward.has(each))) return "against-preference";
     return leavesUnsafely(via, onward, bgp) ? "leaves-cluster" : undefined;
   };
+}
+
+function refusalKey({ asn, prefix, via }: Refusal): string {
+  return `${asn} ${prefix ?? "any"} ${via}`;
 }

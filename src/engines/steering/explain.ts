@@ -1,12 +1,15 @@
 import type { Asn } from "../../net/asn.js";
 import { groupBy } from "../../net/grouping.js";
 import type { Prefix } from "../../net/prefix.js";
+import { backlogsOf } from "./backlogs.js";
+import { isCloser } from "./backpressure.js";
 import type { Forwarding } from "./forwarding.js";
 import type { Report, SteeringInput } from "./input.js";
-import { type Objection, openRound } from "./round.js";
+import { type Objection, openGate, openRound } from "./round.js";
 
 /** `outranked` means that nothing forbids the neighbour: only a stronger choice keeps it unused. */
-export type Hindrance = Objection | "is-bgp" | "unknown-backlog" | "no-lower-backlog" | "outranked";
+export type Hindrance =
+  Objection | "is-bgp" | "not-closer" | "unknown-backlog" | "no-lower-backlog" | "outranked";
 
 /** Where one backlog could go. */
 export interface Prospects {
@@ -19,13 +22,16 @@ export interface Prospects {
 /** For reports that got no rule, what stood in the way of each neighbour as the round began. */
 export function explainBacklogs(input: SteeringInput, reports: Report[]): Prospects[] {
   const round = openRound(input);
+  const gate = openGate(round);
+  const backlogs = backlogsOf(input, round.nesting, round.bgpOf);
   const linksFrom = groupBy(input.links, ({ from }) => from);
 
   function hindranceOf({ asn, prefix, backlogBytes }: Report, via: Asn): Hindrance {
     if (round.isBgp({ asn, prefix, via })) return "is-bgp";
-    const objection = round.objectionTo({ asn, prefix, via });
+    if (!isCloser(round, { asn, prefix, via })) return "not-closer";
+    const objection = gate.objectionTo({ asn, prefix, via });
     if (objection) return objection;
-    const waiting = round.backlogs.waitingBytes(via, prefix);
+    const waiting = backlogs.waitingBytes(via, prefix);
     if (waiting === undefined) return "unknown-backlog";
     return waiting < (backlogBytes ?? 0) ? "outranked" : "no-lower-backlog";
   }

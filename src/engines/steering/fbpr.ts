@@ -36,10 +36,15 @@ interface Candidate extends Detour {
  * The paper leaves open in which order the links choose. Here the link with the highest pressure
  * goes first, so a prefix goes to its least loaded neighbour, as the paper's equation 22 asks.
  */
-export function fbpr(input: SteeringInput, backlogs: Backlogs, stitching: Stitching): Assignment[] {
-  const linksFrom = groupBy([...input.links].sort(largestFirst), ({ from }) => from);
+export function fbpr(
+  links: DirectedLink[],
+  congested: Report[],
+  backlogs: Backlogs,
+  stitching: Stitching,
+): Assignment[] {
+  const linksFrom = groupBy(links.toSorted(largestFirst), ({ from }) => from);
 
-  return [...groupBy(congestedReports(input), ({ asn }) => asn)]
+  return [...groupBy(congested, ({ asn }) => asn)]
     .sort(([a], [b]) => a - b)
     .flatMap(([asn, reports]) => {
       const neighbours = groupBy(linksFrom.get(asn) ?? [], ({ to }) => to);

@@ -1,7 +1,7 @@
 import type { Asn } from "../../net/asn.js";
 import { groupBy, obtain } from "../../net/grouping.js";
 import type { Nesting, Prefix } from "../../net/prefix.js";
-import { computeRoutes, type RouteTable } from "../routing/routes.js";
+import { asPathOf, computeRoutes, type RouteTable } from "../routing/routes.js";
 import { buildTopology } from "../routing/topology.js";
 import type { SteeringInput } from "./input.js";
 
@@ -10,8 +10,12 @@ export interface Forwarding {
   origin: Asn | undefined;
   /** The origin's prefix that holds this one, which may be this one. */
   announced: Prefix | undefined;
+  /** The narrowest prefix whose reported paths apply to this one. */
+  reportedFor: Prefix | undefined;
   /** The model's routes to the origin. */
   model: RouteTable | undefined;
+  /** Whether nobody has reported a path for it, so that the model alone decides. */
+  isModelled: boolean;
   /** Every neighbour to which this AS may be sending the traffic. */
   nextHops(asn: Asn): Asn[];
   /** The most hops that the traffic may take from here; infinite if it may loop or get lost. */
@@ -21,6 +25,8 @@ export interface Forwarding {
   /** The path from this AS's next hop to the origin, as BGP shows it to this AS. */
   path(asn: Asn): Asn[];
 }
+
+type Routes = Omit<Forwarding, "announced" | "reportedFor">;
 
 export type ForwardingOf = (prefix: Prefix) => Forwarding;
 
@@ -39,19 +45,38 @@ export function forwardingOf(input: SteeringInput, nesting: Nesting): Forwarding
   function work(prefix: Prefix): Forwarding {
     // Longest match: the nearest report wins, and nothing beyond an announced prefix applies.
     const reported = new Map<Asn, Asn[][]>();
+    let reportedFor: Prefix | undefined;
     for (const covering of nesting.outward(prefix)) {
+      if (routeReports.has(covering)) reportedFor ??= covering;
       for (const { asn, asPaths } of routeReports.get(covering) ?? []) {
         if (!reported.has(asn)) reported.set(asn, asPaths ?? []);
       }
       const origin = origins.get(covering);
       if (origin === undefined) continue;
       const model = obtain(models, origin, () => computeRoutes(topology, input.routing, origin));
-      return { ...combine(origin, model, reported), announced: covering };
+      const routes =
+        reported.size === 0 ? modelled(origin, model) : combine(origin, model, reported);
+      return { ...routes, announced: covering, reportedFor };
     }
-    return { ...combine(undefined, undefined, reported), announced: undefined };
+    return { ...combine(undefined, undefined, reported), announced: undefined, reportedFor };
   }
 
   return (prefix) => obtain(known, prefix, () => work(prefix));
+}
+
+function modelled(origin: Asn, model: RouteTable): Routes {
+  return {
+    origin,
+    model,
+    isModelled: true,
+    nextHops(asn) {
+      const route = model.from(asn);
+      return route ? [route.nextHop] : [];
+    },
+    hops: (asn) => (asn === origin ? 0 : (model.from(asn)?.length ?? Infinity)),
+    reportedPaths: () => undefined,
+    path: (asn) => asPathOf(model, asn),
+  };
 }
 
 /** The path without prepending. */
@@ -63,7 +88,7 @@ function combine(
   origin: Asn | undefined,
   model: RouteTable | undefined,
   reported: Map<Asn, Asn[][]>,
-): Omit<Forwarding, "announced"> {
+): Routes {
   // A reported path also tells how the ASes along it forward. That is hearsay, so it adds to the
   // model's next hop instead of replacing it, and yields to the AS's own report.
   const hearsay = new Map<Asn, Set<Asn>>();
@@ -79,9 +104,9 @@ function combine(
   function nextHops(asn: Asn): Asn[] {
     const own = reported.get(asn);
     if (own) return [...new Set(own.flatMap((path) => path[0] ?? []))];
-    const modelled = model?.from(asn)?.nextHop;
+    const predicted = model?.from(asn)?.nextHop;
     return [
-      ...new Set([...(modelled === undefined ? [] : [modelled]), ...(hearsay.get(asn) ?? [])]),
+      ...new Set([...(predicted === undefined ? [] : [predicted]), ...(hearsay.get(asn) ?? [])]),
     ];
   }
 
@@ -116,7 +141,8 @@ function combine(
     return next === undefined ? [] : [next, ...path(next)];
   }
 
-  return { origin, model, nextHops, hops, reportedPaths: (asn) => reported.get(asn), path };
+  const reportedPaths = (asn: Asn) => reported.get(asn);
+  return { origin, model, isModelled: false, nextHops, hops, reportedPaths, path };
 }
 
 /** This AS and all that traffic can reach from it. */

@@ -1,5 +1,5 @@
 import type { Asn } from "../../net/asn.js";
-import type { RoutingModel } from "../../net/cluster-settings.js";
+import type { RoutingModel, SteeringMethod } from "../../net/cluster-settings.js";
 import type { Prefix } from "../../net/prefix.js";
 import type { BitsPerSecond } from "../../net/rate.js";
 import type { Adjacency } from "../routing/topology.js";
@@ -7,6 +7,8 @@ import type { Adjacency } from "../routing/topology.js";
 /** Everything that a steering round knows. It is plain data, so a round can record and replay it. */
 export interface SteeringInput {
   routing: RoutingModel;
+  method: SteeringMethod;
+  maxStretch: number | null;
   periodSeconds: number;
   alarmBacklogBytes: number;
   networks: Network[];
@@ -14,10 +16,11 @@ export interface SteeringInput {
   links: DirectedLink[];
   consents: Consent[];
   reports: Report[];
-  /** The ASes whose reports list every backlog that they have, so that any other is zero. */
+  /** The ASes whose reports list every backlog and rate that they have, so that any other is zero. */
   completeReporters: Asn[];
   /** The rules that a router may still hold. */
   liveRules: LiveRule[];
+  refusals: Refusal[];
 }
 
 export interface Network {
@@ -25,10 +28,13 @@ export interface Network {
   /** An AS outside the platform carries BGP traffic, but receives and agrees to nothing. */
   outside: boolean;
   prefixes: Prefix[];
-  /** Its rules never use a neighbour whose BGP path crosses one of these. */
+  /** Its rules never use a neighbour from which traffic can reach one of these. */
   neverVia: Asn[];
   /** Its rules never move traffic for these. */
   excludedPrefixes: Prefix[];
+  maxRules: number | null;
+  /** It neither gets rules nor takes detours. */
+  paused: boolean;
 }
 
 /** One direction of a link that is in service. */
@@ -37,6 +43,9 @@ export interface DirectedLink {
   from: Asn;
   to: Asn;
   capacity: BitsPerSecond;
+  latencyMs: number;
+  /** Traffic on it that the cluster does not steer, in bits a second. */
+  background: number;
 }
 
 /** `to` accepts detours from `from`, up to `limit` in all if it has set one. */
@@ -66,9 +75,22 @@ export interface Detour {
 
 export interface LiveRule extends Detour {
   id: string;
-  link: string;
-  /** A withdrawn rule is no longer wanted, but it can be part of a loop until it expires. */
+  /** Null for a planner's rule, which uses all the links to `via`. */
+  link: string | null;
+  /** A withdrawn rule is no longer wanted, but it can be part of a loop until it is removed. */
   withdrawn: boolean;
+}
+
+/** `asn` has turned down sending this prefix, or with null any prefix, to `via`. */
+export interface Refusal {
+  asn: Asn;
+  prefix: Prefix | null;
+  via: Asn;
+}
+
+/** Names the place of a rule: an AS has at most one for a prefix. */
+export function slotKey({ asn, prefix }: { asn: Asn; prefix: Prefix }): string {
+  return `${asn} ${prefix}`;
 }
 
 export function pairKey(from: Asn, to: Asn): string {

@@ -12,6 +12,8 @@ import type { Detour } from "./input.js";
 export interface LoopGuard {
   wouldLoop(detour: Detour): boolean;
   add(detour: Detour): void;
+  /** Every neighbour to which an AS may send this prefix, by BGP or by any rule. */
+  nextHops(asn: Asn, prefix: Prefix): Asn[];
 }
 
 export function createLoopGuard(
@@ -42,18 +44,23 @@ export function createLoopGuard(
     return nextHops;
   }
 
+  function nextHops(asn: Asn, prefix: Prefix): Asn[] {
+    const all = bgpNextHops(asn, prefix);
+    for (const covering of nesting.outward(prefix)) {
+      const ruled = detours.get(covering)?.get(asn);
+      if (ruled) all.push(...ruled);
+    }
+    return all;
+  }
+
   /** A rule catches the addresses of its own prefix, and may catch those of any inside it. */
   function loopsWithin(prefix: Prefix, detour: Detour): boolean {
-    const rules = nesting.outward(prefix).flatMap((covering) => detours.get(covering) ?? []);
-    const onward = reachable(detour.via, (asn) => [
-      ...bgpNextHops(asn, prefix),
-      ...rules.flatMap((ofPrefix) => ofPrefix.get(asn) ?? []),
-    ]);
     return (
-      onward.has(detour.asn) || nesting.children(prefix).some((inner) => loopsWithin(inner, detour))
+      reachable(detour.via, (asn) => nextHops(asn, prefix)).has(detour.asn) ||
+      nesting.children(prefix).some((inner) => loopsWithin(inner, detour))
     );
   }
 
   live.forEach(add);
-  return { wouldLoop: (detour) => loopsWithin(detour.prefix, detour), add };
+  return { wouldLoop: (detour) => loopsWithin(detour.prefix, detour), add, nextHops };
 }

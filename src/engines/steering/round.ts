@@ -1,51 +1,73 @@
-import { nest } from "../../net/prefix.js";
-import { type Backlogs, backlogsOf } from "./backlogs.js";
-import { createDetourLimits, type DetourLimits } from "./detour-limits.js";
+import { nest, type Nesting, type Prefix } from "../../net/prefix.js";
 import { eligibilityOf, type Obstacle, type ObstacleTo } from "./eligibility.js";
 import { type ForwardingOf, forwardingOf } from "./forwarding.js";
 import type { Detour, SteeringInput } from "./input.js";
+import { createLimits, type LimitObjection, type Limits } from "./limits.js";
 import { createLoopGuard, type LoopGuard } from "./loop-guard.js";
 
-export type Objection = Obstacle | "loop" | "over-limit";
+export type Objection = Obstacle | "loop" | LimitObjection;
 
-/** What any steering method must consult. The guard and the limits change as rules are added. */
+/** What every steering method consults, and that does not change while it works. */
 export interface Round {
+  input: SteeringInput;
+  nesting: Nesting;
   bgpOf: ForwardingOf;
-  backlogs: Backlogs;
-  guard: LoopGuard;
-  limits: DetourLimits;
   obstacleTo: ObstacleTo;
   /** Whether BGP already does this, and nothing else. */
   isBgp: (detour: Detour) => boolean;
-  /** The first reason not to have this rule, in view of those added so far. */
+}
+
+/** The one way by which a rule of any method gets into a round's result. */
+export interface Gate {
+  guard: LoopGuard;
+  limits: Limits;
+  /** The first reason not to have this rule, in view of the live rules and those admitted so far. */
   objectionTo: (detour: Detour) => Objection | undefined;
+  /** Takes the rule in, unless there is an objection, which it gives. */
+  admit: (detour: Detour) => Objection | undefined;
 }
 
 export function openRound(input: SteeringInput): Round {
-  const nesting = nest([
-    ...input.networks.flatMap(({ prefixes }) => prefixes),
-    ...[...input.reports, ...input.liveRules].map(({ prefix }) => prefix),
-  ]);
+  const prefixes = new Set<Prefix>(input.networks.flatMap((network) => network.prefixes));
+  for (const { prefix } of input.reports) prefixes.add(prefix);
+  for (const { prefix } of input.liveRules) prefixes.add(prefix);
+  const nesting = nest(prefixes);
   const bgpOf = forwardingOf(input, nesting);
-  const obstacleTo = eligibilityOf(input, bgpOf);
-  const guard = createLoopGuard(bgpOf, nesting, input.liveRules);
-  const limits = createDetourLimits(input, nesting, bgpOf);
-
   return {
+    input,
+    nesting,
     bgpOf,
-    backlogs: backlogsOf(input, nesting, bgpOf),
-    guard,
-    limits,
-    obstacleTo,
+    obstacleTo: eligibilityOf(input, bgpOf),
     isBgp({ asn, prefix, via }) {
       const nextHops = bgpOf(prefix).nextHops(asn);
       return nextHops.length === 1 && nextHops[0] === via;
     },
-    objectionTo(detour) {
-      const obstacle = obstacleTo(detour);
-      if (obstacle) return obstacle;
-      if (guard.wouldLoop(detour)) return "loop";
-      return limits.wouldExceed(detour) ? "over-limit" : undefined;
-    },
   };
+}
+
+/** A gate that has admitted nothing yet. A method may open others to try things out. */
+export function openGate({ input, nesting, bgpOf, obstacleTo }: Round): Gate {
+  const guard = createLoopGuard(bgpOf, nesting, input.liveRules);
+  const limits = createLimits(input, nesting, bgpOf, guard);
+  const alongside = (detour: Detour) => [
+    ...limits.rulesFor(detour.prefix).filter(({ asn }) => asn !== detour.asn),
+    detour,
+  ];
+
+  function objectionTo(detour: Detour): Objection | undefined {
+    const obstacle = obstacleTo(detour);
+    if (obstacle) return obstacle;
+    if (guard.wouldLoop(detour)) return "loop";
+    return limits.exist ? limits.objectionTo(detour.prefix, alongside(detour)) : undefined;
+  }
+
+  function admit(detour: Detour): Objection | undefined {
+    const objection = objectionTo(detour);
+    if (objection) return objection;
+    guard.add(detour);
+    if (limits.exist) limits.set(detour.prefix, alongside(detour));
+    return undefined;
+  }
+
+  return { guard, limits, objectionTo, admit };
 }

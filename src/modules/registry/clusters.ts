@@ -38,7 +38,14 @@ export function settingsOf(cluster: Cluster): ClusterSettings {
   const { periodSeconds, reportLifetimeSeconds, currency } = cluster;
   const alarmBacklogBytes = Number(cluster.alarmBacklogBytes);
   const routing = MODEL_OF[cluster.routing];
-  return { routing, periodSeconds, alarmBacklogBytes, reportLifetimeSeconds, currency };
+  return {
+    ...DEFAULT_SETTINGS,
+    routing,
+    periodSeconds,
+    alarmBacklogBytes,
+    reportLifetimeSeconds,
+    currency,
+  };
 }
 
 function withChanges(settings: ClusterSettings, input: SettingsInput) {

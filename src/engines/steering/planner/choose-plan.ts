@@ -1,0 +1,95 @@
+import type { Flows, Plan } from "./flows.js";
+import { CLEAR, improve, NEAR_FULL, prune, type Search } from "./search.js";
+
+/** Enough for the drops to settle wherever plans are compared. */
+export const SWEEPS = 40;
+
+/** What traffic above `NEAR_FULL` on a link costs, against 1 for traffic that is lost. */
+const CROWDING_COST = 0.1;
+
+/** A change of rules must gain this share of a typical demand, counting at least so many demands. */
+const CHANGE_PRICE = 0.1;
+const FEWEST_DEMANDS = 600;
+
+/** Passes times demands. It bounds a round's work, and a large cluster goes on in the next round. */
+const WORK_BUDGET = 500_000;
+
+const copyOf = (plan: Plan): Plan => plan.map((rules) => new Map(rules));
+
+function countChanges(plan: Plan, standing: Plan): number {
+  let changes = 0;
+  plan.forEach((rules, index) => {
+    const before = standing[index]!;
+    for (const [node, trunk] of rules) if (before.get(node) !== trunk) changes++;
+    for (const node of before.keys()) if (!rules.has(node)) changes++;
+  });
+  return changes;
+}
+
+function assess(flows: Flows, plan: Plan) {
+  const delivered = flows.settle(plan, SWEEPS);
+  let [peak, crowding] = [0, 0];
+  flows.trunks.capacity.forEach((capacity, trunk) => {
+    if (flows.load[trunk] === 0) return;
+    const utilisation = flows.utilisation(trunk);
+    peak = Math.max(peak, utilisation);
+    crowding += capacity * Math.max(0, Math.min(1, utilisation) - NEAR_FULL);
+  });
+  return { plan, delivered, peak, value: delivered - CROWDING_COST * crowding };
+}
+
+/**
+ * The plan to propose. It tries a cautious search, in which each change must pay for itself, and a
+ * bold one, and keeps the best after the price of their changes. So steady traffic gives steady
+ * rules. `bare` is the plan without any of the planner's rules, and no result delivers less than it.
+ */
+export function choosePlan(search: Search, bare: Plan): Plan {
+  const { flows, permits, standing } = search;
+  const withoutRules = assess(flows, bare);
+  const isSteering = countChanges(standing, bare) > 0;
+  if (withoutRules.peak < (isSteering ? CLEAR : NEAR_FULL)) return bare;
+
+  let [offered, demands] = [0, 0];
+  for (const { rates } of flows.commodities) {
+    offered += rates.reduce((sum, rate) => sum + rate, 0);
+    demands += rates.length;
+  }
+  const price = (CHANGE_PRICE * offered) / Math.max(demands, FEWEST_DEMANDS);
+  const passes = (wanted: number) =>
+    Math.max(1, Math.min(wanted, Math.floor((WORK_BUDGET * wanted) / (10 * demands))));
+
+  function attempt(work: (plan: Plan) => void) {
+    const plan = copyOf(standing);
+    permits.adopt(plan);
+    work(plan);
+    flows.settle(plan, 4);
+    prune(search, plan);
+    return assess(flows, plan);
+  }
+
+  const candidates = [];
+  if (isSteering) {
+    const cautious = { passes: passes(2), drops: true, changeCost: price, changeShare: 0.05 };
+    candidates.push(
+      attempt((plan) => {
+        improve(search, plan, cautious);
+      }),
+    );
+  }
+  if (candidates.every(({ delivered }) => offered - delivered > price)) {
+    const free = { changeCost: 0, changeShare: 0 };
+    candidates.push(
+      attempt((plan) => {
+        improve(search, plan, { ...free, passes: passes(3), drops: false });
+        improve(search, plan, { ...free, passes: passes(7), drops: true });
+      }),
+    );
+  }
+
+  // The first rules cost nothing to change, and neither does going back to BGP.
+  const scoreOf = ({ plan, value }: typeof withoutRules) =>
+    value - (isSteering && plan !== bare ? price * countChanges(plan, standing) : 0);
+  return candidates
+    .filter(({ delivered }) => delivered >= withoutRules.delivered * (1 - 1e-9))
+    .reduce((best, each) => (scoreOf(each) > scoreOf(best) ? each : best), withoutRules).plan;
+}

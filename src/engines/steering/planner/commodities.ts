@@ -1,0 +1,104 @@
+import type { Asn } from "../../../net/asn.js";
+import { obtain } from "../../../net/grouping.js";
+import type { Prefix } from "../../../net/prefix.js";
+import type { Forwarding } from "../forwarding.js";
+import type { Report } from "../input.js";
+import type { Round } from "../round.js";
+import type { Trunks } from "./trunks.js";
+
+/**
+ * An exit is where a node sends a commodity: a trunk, or one of these. `ARRIVED` is also for traffic
+ * that leaves by a link that the cluster does not know.
+ */
+export const ARRIVED = -1;
+export const NO_ROUTE = -2;
+export const UNSET = -3;
+
+/** This exit and all below it stand for several BGP next hops, which share the traffic evenly. */
+export const FIRST_FORK = -4;
+
+/** BGP's exits toward a destination, found when first asked for. */
+export interface BgpExits {
+  known: Int32Array;
+  forks: number[][];
+  find(node: number): number;
+}
+
+/** The traffic that one rule can move: all that is reported for a prefix or for parts of it. */
+export interface Commodity {
+  prefix: Prefix;
+  bgp: BgpExits;
+  /** The nodes at which it enters, in ascending order, and the rate expected at each. */
+  sources: Int32Array;
+  rates: Float64Array;
+}
+
+function bgpExitsOf(forwarding: Forwarding, trunks: Trunks): BgpExits {
+  const known = new Int32Array(trunks.asns.length).fill(UNSET);
+  const forks: number[][] = [];
+  function exitFrom(node: number): number {
+    const asn = trunks.asns[node]!;
+    const nextHops = forwarding.nextHops(asn);
+    const isSure = forwarding.isModelled && nextHops.length > 0;
+    if (!isSure && forwarding.hops(asn) === Infinity) return NO_ROUTE;
+    if (nextHops.length === 0) return ARRIVED;
+    const exitTo = (next: Asn) => trunks.toward(node, next) ?? ARRIVED;
+    if (nextHops.length === 1) return exitTo(nextHops[0]!);
+    return FIRST_FORK + 1 - forks.push(nextHops.toSorted((a, b) => a - b).map(exitTo));
+  }
+  return { known, forks, find: (node) => (known[node] = exitFrom(node)) };
+}
+
+/**
+ * Members need not split the address space alike, so reports are gathered under the widest reported
+ * prefix that has the same routes. An AS's figure for a prefix includes its figures for the parts.
+ */
+export function commoditiesOf({ input, nesting, bgpOf }: Round, trunks: Trunks): Commodity[] {
+  const reported = new Map<Prefix, Report[]>();
+  for (const report of input.reports) {
+    if (report.rate !== null) obtain(reported, report.prefix, () => []).push(report);
+  }
+
+  const groups = new Map<Prefix, Prefix[]>();
+  const routesOf = (prefix: Prefix) => {
+    const { announced, reportedFor } = bgpOf(prefix);
+    return `${announced ?? ""} ${reportedFor ?? ""}`;
+  };
+  for (const prefix of [...reported.keys()].sort()) {
+    const isAlike = (wider: Prefix) =>
+      wider === prefix || (reported.has(wider) && routesOf(wider) === routesOf(prefix));
+    obtain(groups, nesting.outward(prefix).findLast(isAlike)!, () => []).push(prefix);
+  }
+
+  const tables = new Map<unknown, BgpExits>();
+  const rateAt = new Float64Array(trunks.asns.length);
+  return [...groups].map(([prefix, parts]) => {
+    const nodes: number[] = [];
+    const reporters = new Map<Prefix, Set<Asn>>();
+    const reportersOf = (wider: Prefix) =>
+      obtain(reporters, wider, () => new Set(reported.get(wider)?.map(({ asn }) => asn)));
+    for (const part of parts) {
+      const wider = nesting.outward(part).slice(1, nesting.outward(part).indexOf(prefix) + 1);
+      for (const { asn, rate, forecast } of reported.get(part)!) {
+        const [node, expected] = [trunks.nodeOf.get(asn)!, forecast ?? rate!];
+        if (expected === 0 || wider.some((each) => reportersOf(each).has(asn))) continue;
+        if (rateAt[node] === 0) nodes.push(node);
+        rateAt[node]! += expected;
+      }
+    }
+    const sources = Int32Array.from(nodes).sort();
+    const rates = new Float64Array(sources.length);
+    sources.forEach((node, index) => {
+      rates[index] = rateAt[node]!;
+      rateAt[node] = 0;
+    });
+    const forwarding = bgpOf(prefix);
+    const routes = forwarding.isModelled ? forwarding.model : forwarding;
+    return {
+      prefix,
+      sources,
+      rates,
+      bgp: obtain(tables, routes, () => bgpExitsOf(forwarding, trunks)),
+    };
+  });
+}

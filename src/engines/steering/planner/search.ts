@@ -1,0 +1,115 @@
+import { ARRIVED, NO_ROUTE } from "./commodities.js";
+import type { Flows, Plan } from "./flows.js";
+import type { Permits } from "./permits.js";
+
+/** A rule is made only to keep a link below this utilisation, and is kept until it falls below that. */
+export const NEAR_FULL = 0.9;
+export const CLEAR = 0.8;
+
+/** Costs are in traffic lost. These two are shares of the traffic that a rule moves. */
+const RULE_COST = 0.002;
+const LEAST_GAIN = 0.001;
+
+/** Traffic on a path that is emptier than this stays where it is. */
+const QUIET = 0.5;
+
+export interface Search {
+  flows: Flows;
+  permits: Permits;
+  /** The plan that is in force. */
+  standing: Plan;
+}
+
+export interface Tactics {
+  passes: number;
+  /** Whether to reckon with drops, by which a full trunk spares the trunks after it. */
+  drops: boolean;
+  /** What a departure from the standing plan costs: a fixed part, and a share of what it moves. */
+  changeCost: number;
+  changeShare: number;
+}
+
+/** Gives each AS and prefix in turn its cheapest exit, until none changes or the passes run out. */
+export function improve(search: Search, plan: Plan, tactics: Tactics): void {
+  const { flows, permits } = search;
+  flows.drops = tactics.drops;
+  flows.settle(plan, 4);
+  for (let pass = 0, moves = 1; pass < tactics.passes && moves > 0; pass++) {
+    if (pass > 0 && tactics.drops) flows.sweep(plan);
+    moves = 0;
+    for (let index = 0; index < plan.length; index++) {
+      flows.open(flows.commodities[index]!, plan[index]!);
+      permits.open(index, plan[index]!);
+      flows.trace();
+      for (let at = 0; at < flows.reachedCount; at++) {
+        if (move(search, flows.reached[at]!, search.standing[index]!, tactics)) moves++;
+      }
+    }
+  }
+  flows.drops = true;
+}
+
+function move(
+  { flows, permits }: Search,
+  node: number,
+  standing: Map<number, number>,
+  tactics: Tactics,
+): boolean {
+  const amount = flows.flow[node]!;
+  const present = flows.exit(node);
+  const bgp = flows.bgpExit(node);
+  if (amount < 1 || bgp === ARRIVED || bgp === NO_ROUTE || permits.isPinned(node)) return false;
+  if (present === bgp && flows.peak(present, 0) < QUIET) return false;
+
+  const kept = standing.size > 0 ? (standing.get(node) ?? bgp) : bgp;
+  const ruleFee = RULE_COST * amount;
+  const changeFee = tactics.changeCost + tactics.changeShare * amount;
+  const feeOf = (exit: number) => (exit === bgp ? 0 : ruleFee) + (exit === kept ? 0 : changeFee);
+
+  flows.shift(present, -amount);
+  let best = present;
+  let least = feeOf(present) + flows.cost(node, present, amount, Infinity) - LEAST_GAIN * amount;
+  const { starts } = flows.trunks;
+  // The turn before the first trunk is for BGP's exit when that is a fork, and so is no trunk.
+  for (let trunk = starts[node]! - Number(bgp < 0); trunk < starts[node + 1]!; trunk++) {
+    const exit = trunk < starts[node]! ? bgp : trunk;
+    if (exit === present) continue;
+    const fee = feeOf(exit);
+    const cost = fee + flows.cost(node, exit, amount, least - fee);
+    if (cost < least && (exit === bgp || permits.allows(node, exit))) {
+      best = exit;
+      least = cost;
+    }
+  }
+  if (best === present) {
+    flows.shift(present, amount);
+    return false;
+  }
+  flows.reroute(node, best, amount);
+  permits.update();
+  return true;
+}
+
+/** Takes out each rule without which BGP's path would still have room. The loads must be the plan's. */
+export function prune({ flows, permits, standing }: Search, plan: Plan): void {
+  // Taking one rule out can leave another idle.
+  for (let removed = true; removed;) {
+    removed = false;
+    for (const [index, rules] of plan.entries()) {
+      if (rules.size === 0) continue;
+      flows.open(flows.commodities[index]!, rules);
+      permits.open(index, rules);
+      flows.trace();
+      for (const [node, trunk] of rules) {
+        if (permits.isPinned(node)) continue;
+        const [amount, bgp] = [flows.flow[node]!, flows.bgpExit(node)];
+        const threshold = standing[index]!.get(node) === trunk ? CLEAR : NEAR_FULL;
+        flows.shift(trunk, -amount);
+        const isNeeded = amount >= 1 && flows.peak(bgp, amount) >= threshold;
+        flows.reroute(node, isNeeded ? trunk : bgp, amount);
+        removed ||= !isNeeded;
+      }
+      permits.update();
+    }
+  }
+}
