@@ -1,7 +1,13 @@
 import type { Asn } from "../../net/asn.js";
 import { groupBy } from "../../net/grouping.js";
 import type { Backlogs } from "./backlogs.js";
-import type { Detour, DirectedLink, Report, SteeringInput } from "./input.js";
+import {
+  compareText,
+  type Detour,
+  type DirectedLink,
+  type Report,
+  type SteeringInput,
+} from "./input.js";
 
 /** A prefix given to a link, and the backlog difference across that link. */
 export interface Assignment extends Detour {
@@ -15,7 +21,8 @@ export interface Stitching {
   isBgp(detour: Detour): boolean;
   /** Whether the link may be given the prefix, in view of the assignments made so far. */
   allows(detour: Detour): boolean;
-  commit(detour: Detour): void;
+  /** Takes the assignment in. False means that it is not to be deployed, though it was chosen. */
+  commit(detour: Detour): boolean;
 }
 
 interface Candidate extends Detour {
@@ -35,19 +42,26 @@ interface Candidate extends Detour {
  *
  * The paper leaves open in which order the links choose. Here the link with the highest pressure
  * goes first, so a prefix goes to its least loaded neighbour, as the paper's equation 22 asks.
+ *
+ * Where ASes host NP prefixes each, each of an AS's NL links takes NP/NL prefixes, rounded up.
  */
 export function fbpr(
-  links: DirectedLink[],
+  { links, networks }: SteeringInput,
   congested: Report[],
   backlogs: Backlogs,
   stitching: Stitching,
 ): Assignment[] {
   const linksFrom = groupBy(links.toSorted(largestFirst), ({ from }) => from);
+  const hosts = networks.filter(({ prefixes }) => prefixes.length > 0);
+  const hosted = hosts.reduce((sum, { prefixes }) => sum + prefixes.length, 0);
 
   return [...groupBy(congested, ({ asn }) => asn)]
     .sort(([a], [b]) => a - b)
     .flatMap(([asn, reports]) => {
-      const neighbours = groupBy(linksFrom.get(asn) ?? [], ({ to }) => to);
+      const outgoing = linksFrom.get(asn);
+      if (!outgoing) return [];
+      const perLink = hosted > 0 ? Math.ceil(hosted / (hosts.length * outgoing.length)) : 1;
+      const neighbours = groupBy(outgoing, ({ to }) => to);
       const candidates = reports.flatMap(({ prefix, backlogBytes }) =>
         [...neighbours].flatMap(([via, links]): Candidate[] => {
           const waiting = backlogs.waitingBytes(via, prefix);
@@ -58,7 +72,8 @@ export function fbpr(
           return [{ asn, prefix, via, differentialBytes, pressureBytes, isBgp, links }];
         }),
       );
-      return spreadOverLinks(choose(candidates.sort(strongestFirst), stitching));
+      const chosen = choose(candidates.sort(strongestFirst), perLink, stitching);
+      return spreadOverLinks(chosen, perLink);
     });
 }
 
@@ -67,34 +82,39 @@ export function congestedReports({ reports, alarmBacklogBytes }: SteeringInput):
   return reports.filter(({ backlogBytes }) => backlogBytes && backlogBytes >= alarmBacklogBytes);
 }
 
-/** Lines 3 to 8, for one AS: one prefix for each link, and one link for each prefix. */
-function choose(candidates: Candidate[], stitching: Stitching): Candidate[] {
+/** Lines 3 to 8, for one AS: `perLink` prefixes for each link, and one link for each prefix. */
+function choose(candidates: Candidate[], perLink: number, stitching: Stitching): Candidate[] {
   const visited = new Set<string>();
-  const linksTaken = new Map<Asn, number>();
+  const placesTaken = new Map<Asn, number>();
   const chosen: Candidate[] = [];
   for (const candidate of candidates) {
-    const taken = linksTaken.get(candidate.via) ?? 0;
-    if (visited.has(candidate.prefix) || taken === candidate.links.length) continue;
+    const taken = placesTaken.get(candidate.via) ?? 0;
+    if (visited.has(candidate.prefix) || taken === perLink * candidate.links.length) continue;
     if (!stitching.allows(candidate)) continue;
     visited.add(candidate.prefix);
-    linksTaken.set(candidate.via, taken + 1);
-    if (candidate.differentialBytes <= 0) continue;
-    stitching.commit(candidate);
-    chosen.push(candidate);
+    placesTaken.set(candidate.via, taken + 1);
+    if (candidate.differentialBytes > 0 && stitching.commit(candidate)) chosen.push(candidate);
   }
   return chosen;
 }
 
-/** Line 10: Σ capacity × differential is highest when both are paired in order of size. */
-function spreadOverLinks(chosen: Candidate[]): Assignment[] {
-  return [...groupBy(chosen, ({ via }) => via).values()].flatMap((parallel) =>
-    parallel
+/**
+ * Line 10: Σ capacity × differential is highest when both are paired in order of size. Links of one
+ * size take turns, which leaves that sum as it is and spreads the load.
+ */
+function spreadOverLinks(chosen: Candidate[], perLink: number): Assignment[] {
+  return [...groupBy(chosen, ({ via }) => via).values()].flatMap((parallel) => {
+    const turns = Math.min(perLink, parallel.length);
+    const places = Array.from({ length: turns }, () => parallel[0]?.links ?? [])
+      .flat()
+      .sort((a, b) => b.capacity - a.capacity);
+    return parallel
       .sort((a, b) => b.differentialBytes - a.differentialBytes)
-      .flatMap(({ asn, prefix, via, differentialBytes, links }, index) => {
-        const link = links[index];
+      .flatMap(({ asn, prefix, via, differentialBytes }, index) => {
+        const link = places[index];
         return link ? [{ asn, prefix, via, differentialBytes, link: link.id }] : [];
-      }),
-  );
+      });
+  });
 }
 
 function largestFirst(a: DirectedLink, b: DirectedLink): number {
@@ -110,8 +130,4 @@ function strongestFirst(a: Candidate, b: Candidate): number {
     a.via - b.via ||
     compareText(a.prefix, b.prefix)
   );
-}
-
-function compareText(a: string, b: string): number {
-  return a < b ? -1 : Number(a > b);
 }

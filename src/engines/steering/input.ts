@@ -21,6 +21,8 @@ export interface SteeringInput {
   /** The rules that a router may still hold. */
   liveRules: LiveRule[];
   refusals: Refusal[];
+  /** The timeout of the `-stitch` methods, as a number of passes, so that a round replays alike. */
+  stitchPasses?: number;
 }
 
 export interface Network {
@@ -91,6 +93,18 @@ export interface Refusal {
 /** Names the place of a rule: an AS has at most one for a prefix. */
 export function slotKey({ asn, prefix }: { asn: Asn; prefix: Prefix }): string {
   return `${asn} ${prefix}`;
+}
+
+/** An order of rules that does not depend on the order of the input. */
+export function bySlot(
+  a: Pick<Detour, "asn" | "prefix">,
+  b: Pick<Detour, "asn" | "prefix">,
+): number {
+  return a.asn - b.asn || compareText(a.prefix, b.prefix);
+}
+
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
 }
 
 export function pairKey(from: Asn, to: Asn): string {

@@ -1,11 +1,13 @@
 import type { Asn } from "../../net/asn.js";
-import { groupBy } from "../../net/grouping.js";
 import { backpressure } from "./backpressure.js";
-import { congestedReports } from "./fbpr.js";
+import { leftToBackpressure, usesPlanner } from "./division.js";
 import { type Detour, type LiveRule, slotKey, type SteeringInput } from "./input.js";
-import { plan } from "./planner/planner.js";
+import { reviewLiveRules, type Withdrawal } from "./live-rules.js";
+import { plan, type PlannerResult } from "./planner/planner.js";
 import type { Relief } from "./planner/reasons.js";
-import { type Objection, openGate, openRound, type Round } from "./round.js";
+import { openGate, openRound } from "./round.js";
+
+export type { Withdrawal, WithdrawalReason } from "./live-rules.js";
 
 export interface PlannedRule extends Detour {
   /** The link that backpressure gave the prefix. Null means all the links to `via`. */
@@ -22,13 +24,6 @@ export interface PlannedRule extends Detour {
   renews: string | null;
 }
 
-export type WithdrawalReason = Objection | "superseded" | "link-down" | "cleared" | "idle";
-
-export interface Withdrawal {
-  id: string;
-  reason: WithdrawalReason;
-}
-
 export interface SteeringResult {
   rules: PlannedRule[];
   /** Live rules that must go now. One that is neither renewed nor withdrawn runs until it expires. */
@@ -39,94 +34,51 @@ export interface SteeringResult {
 export function steer(input: SteeringInput): SteeringResult {
   const round = openRound(input);
   const gate = openGate(round);
-  const usesPlanner = input.method === "auto" || input.method === "planner";
-  const pinned = congestedReports(input).filter(
-    ({ rate }) => !usesPlanner || (input.method === "auto" && rate === null),
-  );
-  const assignments = backpressure(round, gate, pinned);
+  const congested = leftToBackpressure(round, gate);
+  const assignments = backpressure(round, gate, congested);
   const pressed = assignments.filter((assignment) => !round.isBgp(assignment));
+  const { renewedBy, lingering, standing, withdrawals } = reviewLiveRules(round, gate, assignments);
 
-  const live = input.liveRules.filter(({ withdrawn }) => !withdrawn);
-  const renews = renewalsAmong(live);
-  const renewed = new Set(pressed.map(renews));
-  const assigned = new Set(assignments.map(slotKey));
-  const linksInService = new Set(input.links.map(({ id }) => id));
-  const withdrawals: Withdrawal[] = [];
-
-  /** Backpressure's rule empties the queue that justified it, so it is left to run out. */
-  function reasonToWithdraw(
-    rule: LiveRule,
-    admit: typeof gate.admit,
-  ): WithdrawalReason | undefined {
-    if (rule.link !== null && !linksInService.has(rule.link))
-      return round.obstacleTo(rule) ?? "link-down";
-    const isReplaced = assigned.has(slotKey(rule)) || (rule.link === null && !usesPlanner);
-    if (isReplaced || round.isBgp(rule)) return round.obstacleTo(rule) ?? "superseded";
-    assigned.add(slotKey(rule));
-    return admit(rule);
+  function describe(
+    { asn, prefix, via }: Detour,
+    link: string | null,
+    differentialBytes: number | null,
+    relief: Relief | null,
+  ): PlannedRule {
+    const bgp = round.bgpOf(prefix);
+    const [path, bgpPath] = [[via, ...bgp.path(via)], bgp.path(asn)];
+    const renews = renewedBy({ asn, prefix, via, link });
+    return { asn, prefix, via, link, differentialBytes, relief, path, bgpPath, renews };
   }
 
-  function keep(rules: LiveRule[], admit: typeof gate.admit): LiveRule[] {
-    return rules.filter((rule) => {
-      const reason = reasonToWithdraw(rule, admit);
-      if (reason) withdrawals.push({ id: rule.id, reason });
-      return !reason;
-    });
-  }
+  const byBacklog = pressed.map((rule) => describe(rule, rule.link, rule.differentialBytes, null));
+  const hasWork = standing.length > 0 || input.reports.some(({ rate }) => rate !== null);
+  if (!usesPlanner(input.method) || !hasWork) return { rules: byBacklog, withdrawals };
 
-  const lingering = keep(
-    live.filter(({ id, link }) => link !== null && !renewed.has(id)),
-    gate.admit,
-  );
-  const others = [...pressed, ...lingering];
-  const trial = openGate(round);
-  others.forEach(trial.admit);
-  const standing = keep(
-    live.filter(({ link }) => link === null),
-    trial.admit,
-  );
-
-  const rules = pressed.map((rule) => describe(round, { ...rule, relief: null }, renews(rule)));
-  if (usesPlanner && (standing.length > 0 || input.reports.some(({ rate }) => rate))) {
-    const planned = plan(round, gate, { standing, others, pinned: [...pinned, ...lingering] });
-    for (const rule of planned.rules) {
-      const whole = { ...rule, link: null, differentialBytes: null };
-      rules.push(describe(round, whole, renews(whole)));
-    }
-    const successors = new Map(
-      standing.length > 0 ? rules.map((rule) => [slotKey(rule), rule]) : [],
-    );
-    for (const rule of standing) {
-      const successor = successors.get(slotKey(rule));
-      if (successor?.renews === rule.id) continue;
-      const reason = successor ? "superseded" : planned.hasTraffic(rule) ? "cleared" : "idle";
-      withdrawals.push({ id: rule.id, reason });
-    }
-  }
-  return { rules, withdrawals };
-}
-
-function renewalsAmong(live: LiveRule[]) {
-  const inSlot = groupBy(live, slotKey);
-  return (rule: Detour & { link: string | null }): string | null => {
-    const same = inSlot.size > 0 ? inSlot.get(slotKey(rule)) : undefined;
-    return same?.find(({ via, link }) => via === rule.via && link === rule.link)?.id ?? null;
+  const planned = plan(round, gate, {
+    standing,
+    others: [...pressed, ...lingering],
+    pinned: [...congested, ...lingering],
+  });
+  const byRate = planned.rules.map((rule) => describe(rule, null, null, rule.relief));
+  return {
+    rules: [...byBacklog, ...byRate],
+    withdrawals: [...withdrawals, ...unwanted(standing, byRate, planned)],
   };
 }
 
-function describe(
-  { bgpOf }: Round,
-  {
-    asn,
-    prefix,
-    via,
-    link,
-    differentialBytes,
-    relief,
-  }: Omit<PlannedRule, "path" | "bgpPath" | "renews">,
-  renews: string | null,
-): PlannedRule {
-  const bgp = bgpOf(prefix);
-  const [path, bgpPath] = [[via, ...bgp.path(via)], bgp.path(asn)];
-  return { asn, prefix, via, link, differentialBytes, relief, path, bgpPath, renews };
+/** The planner's rules in force that its new plan does not renew. */
+function unwanted(
+  standing: LiveRule[],
+  rules: PlannedRule[],
+  planned: PlannerResult,
+): Withdrawal[] {
+  if (standing.length === 0) return [];
+  const successors = new Map(rules.map((rule) => [slotKey(rule), rule]));
+  return standing.flatMap((rule): Withdrawal[] => {
+    const successor = successors.get(slotKey(rule));
+    if (successor?.renews === rule.id) return [];
+    const reason = successor ? "superseded" : planned.hasTraffic(rule) ? "cleared" : "idle";
+    return [{ id: rule.id, reason }];
+  });
 }
