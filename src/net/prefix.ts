@@ -21,7 +21,16 @@ function readBlock(input: unknown): Block {
   if (length > bits.width) {
     throw new InvalidInput(`${quote(input)} is longer than the ${bits.width} bits of its address`);
   }
-  return { ...bits, length };
+  return { value: bits.value, width: bits.width, length };
+}
+
+/** A prefix is already canonical, so the commonest kind needs none of the checks. */
+function blockOf(prefix: Prefix): Block {
+  const parts = /^(\d+)\.(\d+)\.(\d+)\.(\d+)\/(\d+)$/.exec(prefix);
+  if (!parts) return readBlock(prefix);
+  let address = 0;
+  for (let byte = 1; byte <= 4; byte++) address = address * 256 + Number(parts[byte]);
+  return { value: BigInt(address), width: 32, length: Number(parts[5]) };
 }
 
 function sizeOf({ width, length }: Block): bigint {
@@ -58,8 +67,12 @@ function holds(outer: Block, inner: Block): boolean {
   );
 }
 
+export function covers(outer: Prefix, inner: Prefix): boolean {
+  return holds(readBlock(outer), readBlock(inner));
+}
+
 export function overlaps(a: Prefix, b: Prefix): boolean {
-  const [first, second] = [readBlock(a), readBlock(b)];
+  const [first, second] = [blockOf(a), blockOf(b)];
   return holds(first, second) || holds(second, first);
 }
 
@@ -94,7 +107,10 @@ export interface Nesting {
 }
 
 export function nest(prefixes: Iterable<Prefix>): Nesting {
-  const blocks = [...new Set(prefixes)].map((prefix) => ({ prefix, ...readBlock(prefix) }));
+  const blocks = [...new Set(prefixes)].map((prefix) => {
+    const { value, width, length } = blockOf(prefix);
+    return { prefix, value, width, length };
+  });
   blocks.sort((a, b) => a.width - b.width || Number(a.value - b.value) || a.length - b.length);
 
   const outward = new Map<Prefix, Prefix[]>();
