@@ -77,8 +77,9 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
   return (detour) => {
     const { asn, prefix, via } = detour;
     const bgp = forwardingOf(prefix);
-    const [owner, receiver] = [members.get(asn), members.get(via)];
-    const neighbour = neighboursOf(asn).get(via);
+    const owner = members.get(asn);
+    const receiver = members.get(via);
+    const neighbour = neighbours.get(asn)?.get(via);
     if (!owner || !receiver || !neighbour) return "not-neighbours";
     if (owner.paused || receiver.paused) return "paused";
     if (isRefused(detour)) return "refused";

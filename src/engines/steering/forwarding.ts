@@ -17,13 +17,13 @@ export interface Forwarding {
   /** Whether nobody has reported a path for it, so that the model alone decides. */
   isModelled: boolean;
   /** Every neighbour to which this AS may be sending the traffic. */
-  nextHops(asn: Asn): Asn[];
+  nextHops: (asn: Asn) => Asn[];
   /** The most hops that the traffic may take from here; infinite if it may loop or get lost. */
-  hops(asn: Asn): number;
+  hops: (asn: Asn) => number;
   /** The AS paths that this AS has itself reported. */
-  reportedPaths(asn: Asn): Asn[][] | undefined;
+  reportedPaths: (asn: Asn) => Asn[][] | undefined;
   /** The path from this AS's next hop to the origin, as BGP shows it to this AS. */
-  path(asn: Asn): Asn[];
+  path: (asn: Asn) => Asn[];
 }
 
 type Routes = Omit<Forwarding, "announced" | "reportedFor">;
@@ -32,14 +32,15 @@ export type ForwardingOf = (prefix: Prefix) => Forwarding;
 
 export function forwardingOf(input: SteeringInput, nesting: Nesting): ForwardingOf {
   const topology = buildTopology(input.adjacencies);
-  const origins = new Map(
-    input.networks.flatMap(({ asn, prefixes }) => prefixes.map((prefix) => [prefix, asn] as const)),
-  );
+  const origins = new Map<Prefix, Asn>();
+  for (const { asn, prefixes } of input.networks) {
+    for (const prefix of prefixes) origins.set(prefix, asn);
+  }
   const routeReports = groupBy(
     input.reports.filter(({ asPaths }) => asPaths !== null),
     ({ prefix }) => prefix,
   );
-  const models = new Map<Asn, RouteTable>();
+  const models = new Map<Asn, Routes>();
   const known = new Map<Prefix, Forwarding>();
 
   function work(prefix: Prefix): Forwarding {
@@ -53,15 +54,24 @@ export function forwardingOf(input: SteeringInput, nesting: Nesting): Forwarding
       }
       const origin = origins.get(covering);
       if (origin === undefined) continue;
-      const model = obtain(models, origin, () => computeRoutes(topology, input.routing, origin));
-      const routes =
-        reported.size === 0 ? modelled(origin, model) : combine(origin, model, reported);
-      return { ...routes, announced: covering, reportedFor };
+      const plain = obtain(models, origin, () =>
+        modelled(origin, computeRoutes(topology, input.routing, origin)),
+      );
+      const routes = reported.size === 0 ? plain : combine(origin, plain.model, reported);
+      return forwardingBy(routes, covering, reportedFor);
     }
-    return { ...combine(undefined, undefined, reported), announced: undefined, reportedFor };
+    return forwardingBy(combine(undefined, undefined, reported), undefined, reportedFor);
   }
 
-  return (prefix) => obtain(known, prefix, () => work(prefix));
+  return (prefix) => known.get(prefix) ?? obtain(known, prefix, () => work(prefix));
+}
+
+function forwardingBy(
+  { origin, model, isModelled, nextHops, hops, reportedPaths, path }: Routes,
+  announced: Prefix | undefined,
+  reportedFor: Prefix | undefined,
+): Forwarding {
+  return { origin, announced, reportedFor, model, isModelled, nextHops, hops, reportedPaths, path };
 }
 
 function modelled(origin: Asn, model: RouteTable): Routes {

@@ -1,7 +1,6 @@
 import type { Asn } from "../../net/asn.js";
-import { obtain } from "../../net/grouping.js";
 import type { Nesting, Prefix } from "../../net/prefix.js";
-import { type ForwardingOf, reachable } from "./forwarding.js";
+import type { Forwarding, ForwardingOf } from "./forwarding.js";
 import type { Detour } from "./input.js";
 
 /**
@@ -16,51 +15,91 @@ export interface LoopGuard {
   nextHops(asn: Asn, prefix: Prefix): Asn[];
 }
 
+/** BGP's routes and the rules for one prefix, and the same for the nearest prefix that covers it. */
+interface Layer {
+  prefix: Prefix;
+  bgp: Forwarding;
+  vias: Map<Asn, Asn[]>;
+  covering: Layer | undefined;
+}
+
 export function createLoopGuard(
   forwardingOf: ForwardingOf,
   nesting: Nesting,
   live: Detour[],
 ): LoopGuard {
-  const detours = new Map<Prefix, Map<Asn, Asn[]>>();
+  const layers = new Map<Prefix, Layer>();
+  let hasLiveRules = false;
+
+  function createLayer(prefix: Prefix): Layer {
+    const wider = nesting.outward(prefix)[1];
+    const covering = wider && layerOf(wider);
+    const layer = { prefix, bgp: forwardingOf(prefix), vias: new Map<Asn, Asn[]>(), covering };
+    layers.set(prefix, layer);
+    return layer;
+  }
+
+  /** The live rules are read at the first question, since some guards are never asked one. */
+  function layerOf(prefix: Prefix): Layer {
+    if (!hasLiveRules) {
+      hasLiveRules = true;
+      live.forEach(add);
+    }
+    return layers.get(prefix) ?? createLayer(prefix);
+  }
 
   function add({ asn, prefix, via }: Detour): void {
-    const ofPrefix = obtain(detours, prefix, () => new Map());
-    obtain(ofPrefix, asn, () => []).push(via);
+    const { vias } = layerOf(prefix);
+    const known = vias.get(asn);
+    if (!known) vias.set(asn, [via]);
+    else if (!known.includes(via)) known.push(via);
   }
 
-  /**
-   * A router without a route for the prefix falls back on the nearest one that covers it. Another
-   * member's word is not enough to be sure that it has one.
-   */
-  function bgpNextHops(asn: Asn, prefix: Prefix): Asn[] {
-    const nextHops: Asn[] = [];
-    for (const covering of nesting.outward(prefix)) {
-      const bgp = forwardingOf(covering);
-      nextHops.push(...bgp.nextHops(asn));
-      const own = bgp.reportedPaths(asn);
-      const hasRoute = own ? own.length > 0 : bgp.model?.from(asn) !== undefined;
-      if (hasRoute || (bgp.origin === asn && bgp.announced === covering)) break;
-    }
-    return nextHops;
-  }
+  const lastVisits = new Map<Asn, number>();
+  const pending: Asn[] = [];
+  let visit = 0;
 
-  function nextHops(asn: Asn, prefix: Prefix): Asn[] {
-    const all = bgpNextHops(asn, prefix);
-    for (const covering of nesting.outward(prefix)) {
-      const ruled = detours.get(covering)?.get(asn);
-      if (ruled) all.push(...ruled);
+  function leadsTo(from: Asn, goal: Asn, layer: Layer): boolean {
+    let isFound = false;
+    visit++;
+    for (let asn: Asn | undefined = from; asn !== undefined; asn = pending.pop()) {
+      isFound ||= asn === goal;
+      if (isFound || lastVisits.get(asn) === visit) continue;
+      lastVisits.set(asn, visit);
+      appendNextHops(pending, asn, layer);
     }
-    return all;
+    return isFound;
   }
 
   /** A rule catches the addresses of its own prefix, and may catch those of any inside it. */
   function loopsWithin(prefix: Prefix, detour: Detour): boolean {
-    return (
-      reachable(detour.via, (asn) => nextHops(asn, prefix)).has(detour.asn) ||
-      nesting.children(prefix).some((inner) => loopsWithin(inner, detour))
-    );
+    if (leadsTo(detour.via, detour.asn, layerOf(prefix))) return true;
+    for (const inner of nesting.children(prefix)) if (loopsWithin(inner, detour)) return true;
+    return false;
   }
 
-  live.forEach(add);
-  return { wouldLoop: (detour) => loopsWithin(detour.prefix, detour), add, nextHops };
+  return {
+    wouldLoop: (detour) => loopsWithin(detour.prefix, detour),
+    add,
+    nextHops: (asn, prefix) => appendNextHops([], asn, layerOf(prefix)),
+  };
+}
+
+/** A router without a route for the prefix falls back on the nearest one that covers it. */
+function appendNextHops(list: Asn[], asn: Asn, narrowest: Layer): Asn[] {
+  let fallsBack = true;
+  for (let layer: Layer | undefined = narrowest; layer; layer = layer.covering) {
+    if (fallsBack) for (const next of layer.bgp.nextHops(asn)) list.push(next);
+    fallsBack &&= layer.covering !== undefined && !hasRoute(asn, layer);
+    const vias = layer.vias.get(asn);
+    if (vias) for (const via of vias) list.push(via);
+  }
+  return list;
+}
+
+/** Another member's word is not enough to be sure that an AS has a route. */
+function hasRoute(asn: Asn, { prefix, bgp }: Layer): boolean {
+  if (bgp.origin === asn && bgp.announced === prefix) return true;
+  const own = bgp.reportedPaths(asn);
+  return own ? own.length > 0 : bgp.model?.from(asn) !== undefined;
 }

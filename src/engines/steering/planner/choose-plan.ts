@@ -14,13 +14,14 @@ const FEWEST_DEMANDS = 600;
 /** Passes times demands. It bounds a round's work, and a large cluster goes on in the next round. */
 const WORK_BUDGET = 500_000;
 
-const copyOf = (plan: Plan): Plan => plan.map((rules) => new Map(rules));
+const copyOf = (plan: Plan): Plan =>
+  plan.map((rules) => (rules.size > 0 ? new Map(rules) : new Map()));
 
 function countChanges(plan: Plan, standing: Plan): number {
   let changes = 0;
   plan.forEach((rules, index) => {
     const before = standing[index]!;
-    for (const [node, trunk] of rules) if (before.get(node) !== trunk) changes++;
+    for (const node of rules.keys()) if (before.get(node) !== rules.get(node)) changes++;
     for (const node of before.keys()) if (!rules.has(node)) changes++;
   });
   return changes;

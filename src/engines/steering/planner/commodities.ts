@@ -29,22 +29,23 @@ export interface Commodity {
   prefix: Prefix;
   bgp: BgpExits;
   /** The nodes at which it enters, in ascending order, and the rate expected at each. */
-  sources: Int32Array;
-  rates: Float64Array;
+  sources: number[];
+  rates: number[];
 }
 
 function bgpExitsOf(forwarding: Forwarding, trunks: Trunks): BgpExits {
   const known = new Int32Array(trunks.asns.length).fill(UNSET);
   const forks: number[][] = [];
+  const exitTo = (node: number, next: Asn) => trunks.toward(node, next) ?? ARRIVED;
   function exitFrom(node: number): number {
     const asn = trunks.asns[node]!;
     const nextHops = forwarding.nextHops(asn);
     const isSure = forwarding.isModelled && nextHops.length > 0;
     if (!isSure && forwarding.hops(asn) === Infinity) return NO_ROUTE;
     if (nextHops.length === 0) return ARRIVED;
-    const exitTo = (next: Asn) => trunks.toward(node, next) ?? ARRIVED;
-    if (nextHops.length === 1) return exitTo(nextHops[0]!);
-    return FIRST_FORK + 1 - forks.push(nextHops.toSorted((a, b) => a - b).map(exitTo));
+    if (nextHops.length === 1) return exitTo(node, nextHops[0]!);
+    const branches = nextHops.toSorted((a, b) => a - b).map((next) => exitTo(node, next));
+    return FIRST_FORK + 1 - forks.push(branches);
   }
   return { known, forks, find: (node) => (known[node] = exitFrom(node)) };
 }
@@ -70,28 +71,26 @@ export function commoditiesOf({ input, nesting, bgpOf }: Round, trunks: Trunks):
     obtain(groups, nesting.outward(prefix).findLast(isAlike)!, () => []).push(prefix);
   }
 
+  const reporters = new Map<Prefix, Set<Asn>>();
+  const reportersOf = (prefix: Prefix) =>
+    obtain(reporters, prefix, () => new Set(reported.get(prefix)?.map(({ asn }) => asn)));
   const tables = new Map<unknown, BgpExits>();
   const rateAt = new Float64Array(trunks.asns.length);
   return [...groups].map(([prefix, parts]) => {
-    const nodes: number[] = [];
-    const reporters = new Map<Prefix, Set<Asn>>();
-    const reportersOf = (wider: Prefix) =>
-      obtain(reporters, wider, () => new Set(reported.get(wider)?.map(({ asn }) => asn)));
+    const sources: number[] = [];
     for (const part of parts) {
-      const wider = nesting.outward(part).slice(1, nesting.outward(part).indexOf(prefix) + 1);
+      const outward = nesting.outward(part);
+      const wider = outward.slice(1, outward.indexOf(prefix) + 1).map(reportersOf);
       for (const { asn, rate, forecast } of reported.get(part)!) {
-        const [node, expected] = [trunks.nodeOf.get(asn)!, forecast ?? rate!];
-        if (expected === 0 || wider.some((each) => reportersOf(each).has(asn))) continue;
-        if (rateAt[node] === 0) nodes.push(node);
+        const node = trunks.nodeOf.get(asn)!;
+        const expected = forecast ?? rate!;
+        if (expected === 0 || wider.some((each) => each.has(asn))) continue;
+        if (rateAt[node] === 0) sources.push(node);
         rateAt[node]! += expected;
       }
     }
-    const sources = Int32Array.from(nodes).sort();
-    const rates = new Float64Array(sources.length);
-    sources.forEach((node, index) => {
-      rates[index] = rateAt[node]!;
-      rateAt[node] = 0;
-    });
+    const rates = sources.sort((a, b) => a - b).map((node) => rateAt[node]!);
+    for (const node of sources) rateAt[node] = 0;
     const forwarding = bgpOf(prefix);
     const routes = forwarding.isModelled ? forwarding.model : forwarding;
     return {

@@ -1,4 +1,5 @@
 import { ARRIVED, type Commodity, FIRST_FORK, NO_ROUTE, UNSET } from "./commodities.js";
+import { Paths } from "./paths.js";
 import type { Trunks } from "./trunks.js";
 
 /** For each commodity, the nodes that have a rule and the trunk that each rule picks. */
@@ -23,8 +24,7 @@ export class Flows {
   /** What is offered to each trunk, and the share of that which gets through. */
   readonly load: Float64Array;
   readonly passed: Float64Array;
-  /** The open commodity's rules, its traffic at each node, and the first `reachedCount` nodes with any. */
-  readonly ruled: Int32Array;
+  /** The open commodity's traffic at each node, and the first `reachedCount` nodes with any. */
   readonly flow: Float64Array;
   readonly reached: Int32Array;
   reachedCount = 0;
@@ -40,8 +40,16 @@ export class Flows {
   private readonly aversion: Float64Array;
   private readonly background: Float64Array;
   private commodity: Commodity | undefined;
-  private known: Int32Array = new Int32Array(0);
+  /** BGP's table for the open commodity, with the rules written over it until another is opened. */
+  private exits: Int32Array = new Int32Array(0);
+  /** BGP's exit at the nodes that have been written over, which are the first `overwrittenCount`. */
+  private readonly displaced: Int32Array;
+  private readonly overwritten: Int32Array;
+  private overwrittenCount = 0;
   private rules = new Map<number, number>();
+  private readonly paths = new Paths();
+  /** The traffic that enters each hop of one path, which is no longer than there are nodes. */
+  private readonly entering: Float64Array;
   private delivered = 0;
 
   constructor(
@@ -55,7 +63,9 @@ export class Flows {
     this.passed = new Float64Array(count).fill(1);
     this.worth = new Float64Array(count).fill(1);
     this.worthSum = new Float64Array(count);
-    this.ruled = new Int32Array(nodes).fill(UNSET);
+    this.displaced = new Int32Array(nodes).fill(UNSET);
+    this.overwritten = new Int32Array(nodes);
+    this.entering = new Float64Array(nodes);
     this.flow = new Float64Array(nodes);
     this.reached = new Int32Array(nodes);
     this.isReached = new Uint8Array(nodes);
@@ -63,28 +73,39 @@ export class Flows {
 
   /** Makes a commodity the open one. Changes to its rules go to `rules`. */
   open(commodity: Commodity, rules: Map<number, number>): void {
-    for (const node of this.rules.keys()) this.ruled[node] = UNSET;
-    for (const node of rules.keys()) this.ruled[node] = rules.get(node)!;
+    while (this.overwrittenCount > 0) {
+      const node = this.overwritten[--this.overwrittenCount]!;
+      this.exits[node] = this.displaced[node]!;
+      this.displaced[node] = UNSET;
+    }
     this.commodity = commodity;
-    this.known = commodity.bgp.known;
+    this.exits = commodity.bgp.known;
     this.rules = rules;
+    if (rules.size > 0) rules.forEach(this.overwrite);
   }
 
-  bgpExit(node: number): number {
-    const exit = this.known[node]!;
+  private readonly overwrite = (exit: number, node: number): void => {
+    if (this.displaced[node] === UNSET) {
+      this.displaced[node] = this.exit(node);
+      this.overwritten[this.overwrittenCount++] = node;
+    }
+    this.exits[node] = exit;
+  };
+
+  exit(node: number): number {
+    const exit = this.exits[node]!;
     return exit === UNSET ? this.commodity!.bgp.find(node) : exit;
   }
 
-  exit(node: number): number {
-    const ruled = this.ruled[node]!;
-    return ruled === UNSET ? this.bgpExit(node) : ruled;
+  bgpExit(node: number): number {
+    const displaced = this.displaced[node]!;
+    return displaced === UNSET ? this.exit(node) : displaced;
   }
 
-  setExit(node: number, exit: number): void {
-    const isBgp = exit === this.bgpExit(node);
-    this.ruled[node] = isBgp ? UNSET : exit;
-    if (isBgp) this.rules.delete(node);
+  private setExit(node: number, exit: number): void {
+    if (exit === this.bgpExit(node)) this.rules.delete(node);
     else this.rules.set(node, exit);
+    this.overwrite(exit, node);
   }
 
   /** The exits that a fork stands for. */
@@ -97,50 +118,87 @@ export class Flows {
   settle(plan: Plan, mostSweeps: number): number {
     this.passed.fill(1);
     this.worth.fill(1);
-    let sweeps = 1;
-    while (this.sweep(plan) > 1e-5 && sweeps < mostSweeps) sweeps++;
+    this.layPaths(plan);
+    for (let sweeps = 1; sweeps <= mostSweeps; sweeps++) {
+      this.send();
+      if (!this.drops || this.updateDrops() <= 1e-5) break;
+    }
     return this.delivered;
   }
 
-  /** Sends all traffic once, then updates the drops. It gives the largest change in a share. */
-  sweep(plan: Plan): number {
-    const { load, passed, room, worth, worthSum, commodities } = this;
+  /** Sends all traffic once under a plan, then updates the drops. */
+  sweep(plan: Plan): void {
+    this.layPaths(plan);
+    this.send();
+    this.updateDrops();
+  }
+
+  private layPaths(plan: Plan): void {
+    this.paths.clear();
+    for (let index = 0; index < plan.length; index++) {
+      const { sources, rates } = this.commodities[index]!;
+      this.open(this.commodities[index]!, plan[index]!);
+      for (let at = 0; at < sources.length; at++) this.lay(this.exit(sources[at]!), rates[at]!, 0);
+    }
+  }
+
+  private lay(first: number, rate: number, forks: number): void {
+    let exit = first;
+    for (let hops = 0; exit >= 0; exit = this.exit(this.head[exit]!)) {
+      if (++hops > this.flow.length) throw new Error("a plan that has a loop has no steady state");
+      this.paths.extend(exit);
+    }
+    if (exit > FIRST_FORK) this.paths.end(rate, exit === ARRIVED);
+    else this.layBranches(exit, rate, forks);
+  }
+
+  private layBranches(fork: number, rate: number, forks: number): void {
+    const shared = this.paths.takeUnfinished();
+    const branches = this.branches(fork, forks);
+    for (const branch of branches) {
+      for (const trunk of shared) this.paths.extend(trunk);
+      this.lay(branch, rate / branches.length, forks + 1);
+    }
+  }
+
+  /** Goes down each path with its traffic, and back up with the worth of one more bit. */
+  private send(): void {
+    const { load, passed, worth, worthSum, entering } = this;
+    const { count, hops, ends, rates, arrives } = this.paths;
     load.fill(0);
     worthSum.fill(0);
-    this.delivered = 0;
-    for (let index = 0; index < commodities.length; index++) {
-      const { sources, rates } = commodities[index]!;
-      this.open(commodities[index]!, plan[index]!);
-      for (let at = 0; at < sources.length; at++) this.send(this.exit(sources[at]!), rates[at]!, 0);
+    let delivered = 0;
+    for (let path = 0, start = 0; path < count; start = ends[path++]!) {
+      const end = ends[path]!;
+      let amount = rates[path]!;
+      for (let hop = start; hop < end; hop++) {
+        const trunk = hops[hop]!;
+        load[trunk]! += entering[hop - start] = amount;
+        amount *= passed[trunk]!;
+      }
+      let onward = arrives[path]!;
+      delivered += amount * onward;
+      for (let hop = end - 1; hop >= start; hop--) {
+        const trunk = hops[hop]!;
+        worthSum[trunk]! += entering[hop - start]! * onward;
+        // On a full trunk, one more bit pushes out as much as gets through.
+        if (passed[trunk]! < 1) onward = passed[trunk]! * (onward - worth[trunk]!);
+      }
     }
+    this.delivered = delivered;
+  }
+
+  /** It gives the largest change in a share. */
+  private updateDrops(): number {
+    const { load, passed, room, worth, worthSum } = this;
     let change = 0;
-    for (let trunk = 0; this.drops && trunk < load.length; trunk++) {
+    for (let trunk = 0; trunk < load.length; trunk++) {
       const share = Math.min(1, room[trunk]! / load[trunk]!);
       change = Math.max(change, Math.abs(share - passed[trunk]!));
       passed[trunk] = share;
       worth[trunk] = load[trunk]! > 0 ? Math.max(LEAST_WORTH, worthSum[trunk]! / load[trunk]!) : 1;
     }
     return change;
-  }
-
-  /** It gives the worth of one more bit here: on a full trunk, that bit pushes out as much as gets through. */
-  private send(exit: number, amount: number, forks: number): number {
-    if (exit >= 0) {
-      const share = this.passed[exit]!;
-      const onward = this.send(this.exit(this.head[exit]!), amount * share, forks);
-      this.load[exit]! += amount;
-      this.worthSum[exit]! += amount * onward;
-      return share < 1 ? share * (onward - this.worth[exit]!) : onward;
-    }
-    if (exit === NO_ROUTE) return 0;
-    if (exit === ARRIVED) {
-      this.delivered += amount;
-      return 1;
-    }
-    const branches = this.branches(exit, forks);
-    let sum = 0;
-    for (const branch of branches) sum += this.send(branch, amount / branches.length, forks + 1);
-    return sum / branches.length;
   }
 
   /** Finds the open commodity's traffic at each node. The loads already include it. */
@@ -165,14 +223,18 @@ export class Flows {
 
   /** Adds traffic along a path, or with a negative amount takes it off. `onTrunks` is 1 or 0. */
   shift(first: number, firstAmount: number, onTrunks = 1, forks = 0): void {
-    let [exit, amount] = [first, firstAmount];
+    let exit = first;
+    let amount = firstAmount;
     for (; exit >= 0; exit = this.exit(this.head[exit]!)) {
       this.load[exit] = Math.max(0, this.load[exit]! + amount * onTrunks);
       amount *= this.passed[exit]!;
       this.arrive(this.head[exit]!, amount);
     }
-    if (exit > FIRST_FORK) return;
-    const branches = this.branches(exit, forks);
+    if (exit <= FIRST_FORK) this.shiftBranches(exit, amount, onTrunks, forks);
+  }
+
+  private shiftBranches(fork: number, amount: number, onTrunks: number, forks: number): void {
+    const branches = this.branches(fork, forks);
     for (const branch of branches)
       this.shift(branch, amount / branches.length, onTrunks, forks + 1);
   }
@@ -180,7 +242,7 @@ export class Flows {
   /** Gives a node, whose traffic has been lifted off, another exit, and lets the drops follow. */
   reroute(node: number, to: number, amount: number): void {
     const from = this.exit(node);
-    this.setExit(node, to);
+    if (to !== from) this.setExit(node, to);
     if (this.drops) {
       this.revise(from, 0);
       this.revise(to, amount);
@@ -242,14 +304,14 @@ export class Flows {
 
   /** The highest utilisation along a path, with this much more traffic on it. */
   peak(first: number, amount: number, forks = 0): number {
-    let [exit, peak] = [first, 0];
+    let exit = first;
+    let peak = 0;
     for (; exit >= 0; exit = this.exit(this.head[exit]!))
       peak = Math.max(peak, this.utilisation(exit, amount));
     if (exit > FIRST_FORK) return peak;
     const branches = this.branches(exit, forks);
-    return Math.max(
-      peak,
-      ...branches.map((branch) => this.peak(branch, amount / branches.length, forks + 1)),
-    );
+    for (const branch of branches)
+      peak = Math.max(peak, this.peak(branch, amount / branches.length, forks + 1));
+    return peak;
   }
 }

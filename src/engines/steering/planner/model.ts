@@ -26,22 +26,23 @@ export function modelOf(round: Round): Model {
     planOf(rules) {
       const plan: Plan = commodities.map(() => new Map());
       for (const { asn, prefix, via } of rules) {
-        const [index, node] = [indexOf.get(prefix), nodeOf.get(asn)];
+        const index = indexOf.get(prefix);
+        const node = nodeOf.get(asn);
         if (index === undefined || node === undefined) continue;
         const trunk = trunks.toward(node, via);
         if (trunk !== undefined) plan[index]!.set(node, trunk);
       }
       return plan;
     },
-    rulesOf: (plan) =>
-      plan.flatMap((rules, index) =>
-        [...rules.keys()]
-          .sort((a, b) => a - b)
-          .map((node) => ({
-            asn: asns[node]!,
-            prefix: commodities[index]!.prefix,
-            via: asns[head[rules.get(node)!]!]!,
-          })),
-      ),
+    rulesOf(plan) {
+      const detours: Detour[] = [];
+      plan.forEach((rules, index) => {
+        const { prefix } = commodities[index]!;
+        for (const node of [...rules.keys()].sort((a, b) => a - b)) {
+          detours.push({ asn: asns[node]!, prefix, via: asns[head[rules.get(node)!]!]! });
+        }
+      });
+      return detours;
+    },
   };
 }

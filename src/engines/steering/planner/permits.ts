@@ -36,7 +36,9 @@ export function createPermits(
   // A neighbour that says nothing has an unknown load, not none.
   const isMeasured = new Uint8Array(asns.length);
   for (const asn of input.completeReporters) isMeasured[nodeOf.get(asn)!] = 1;
-  for (const { asn, rate } of input.reports) if (rate !== null) isMeasured[nodeOf.get(asn)!] = 1;
+  for (const { asn, rate } of isMeasured.includes(0) ? input.reports : []) {
+    if (rate !== null) isMeasured[nodeOf.get(asn)!] = 1;
+  }
 
   const pinnedAt = new Map<Prefix, Set<Asn>>();
   for (const { asn, prefix } of pinned) obtain(pinnedAt, prefix, () => new Set()).add(asn);
@@ -65,12 +67,13 @@ export function createPermits(
 
   /** The guard's question, for one prefix: over BGP, the rules that routers may hold, and the plan. */
   function leadsTo(from: number, goal: number): boolean {
-    [visit, height] = [visit + 1, 0];
+    visit++;
+    height = 0;
     push(from);
     while (height > 0 && visitedIn[goal] !== visit) {
       const node = stack[--height]!;
       pushExit(flows.bgpExit(node));
-      pushExit(flows.ruled[node]!);
+      pushExit(flows.exit(node));
       held?.get(node)?.forEach(push);
     }
     return visitedIn[goal] === visit;

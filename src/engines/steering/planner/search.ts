@@ -64,17 +64,18 @@ function move(
   const kept = standing.size > 0 ? (standing.get(node) ?? bgp) : bgp;
   const ruleFee = RULE_COST * amount;
   const changeFee = tactics.changeCost + tactics.changeShare * amount;
-  const feeOf = (exit: number) => (exit === bgp ? 0 : ruleFee) + (exit === kept ? 0 : changeFee);
 
   flows.shift(present, -amount);
   let best = present;
-  let least = feeOf(present) + flows.cost(node, present, amount, Infinity) - LEAST_GAIN * amount;
+  let least = (present === bgp ? 0 : ruleFee) + (present === kept ? 0 : changeFee);
+  least += flows.cost(node, present, amount, Infinity) - LEAST_GAIN * amount;
   const { starts } = flows.trunks;
   // The turn before the first trunk is for BGP's exit when that is a fork, and so is no trunk.
   for (let trunk = starts[node]! - Number(bgp < 0); trunk < starts[node + 1]!; trunk++) {
     const exit = trunk < starts[node]! ? bgp : trunk;
     if (exit === present) continue;
-    const fee = feeOf(exit);
+    const fee = (exit === bgp ? 0 : ruleFee) + (exit === kept ? 0 : changeFee);
+    if (fee >= least) continue;
     const cost = fee + flows.cost(node, exit, amount, least - fee);
     if (cost < least && (exit === bgp || permits.allows(node, exit))) {
       best = exit;
@@ -91,25 +92,35 @@ function move(
 }
 
 /** Takes out each rule without which BGP's path would still have room. The loads must be the plan's. */
-export function prune({ flows, permits, standing }: Search, plan: Plan): void {
+export function prune(search: Search, plan: Plan): void {
   // Taking one rule out can leave another idle.
   for (let removed = true; removed;) {
     removed = false;
-    for (const [index, rules] of plan.entries()) {
-      if (rules.size === 0) continue;
-      flows.open(flows.commodities[index]!, rules);
-      permits.open(index, rules);
-      flows.trace();
-      for (const [node, trunk] of rules) {
-        if (permits.isPinned(node)) continue;
-        const [amount, bgp] = [flows.flow[node]!, flows.bgpExit(node)];
-        const threshold = standing[index]!.get(node) === trunk ? CLEAR : NEAR_FULL;
-        flows.shift(trunk, -amount);
-        const isNeeded = amount >= 1 && flows.peak(bgp, amount) >= threshold;
-        flows.reroute(node, isNeeded ? trunk : bgp, amount);
-        removed ||= !isNeeded;
-      }
-      permits.update();
+    for (let index = 0; index < plan.length; index++) {
+      if (plan[index]!.size > 0 && pruneCommodity(search, index, plan[index]!)) removed = true;
     }
   }
+}
+
+function pruneCommodity(
+  { flows, permits, standing }: Search,
+  index: number,
+  rules: Map<number, number>,
+): boolean {
+  const before = rules.size;
+  flows.open(flows.commodities[index]!, rules);
+  permits.open(index, rules);
+  flows.trace();
+  for (const node of rules.keys()) {
+    if (permits.isPinned(node)) continue;
+    const trunk = flows.exit(node);
+    const bgp = flows.bgpExit(node);
+    const amount = flows.flow[node]!;
+    const threshold = standing[index]!.get(node) === trunk ? CLEAR : NEAR_FULL;
+    flows.shift(trunk, -amount);
+    const isNeeded = amount >= 1 && flows.peak(bgp, amount) >= threshold;
+    flows.reroute(node, isNeeded ? trunk : bgp, amount);
+  }
+  if (rules.size < before) permits.update();
+  return rules.size < before;
 }
