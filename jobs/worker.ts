@@ -1,9 +1,9 @@
 import { QUEUES } from "../src/modules/rounds/service.js";
 import { assemble } from "../src/platform/closers.js";
 import type { Config } from "../src/platform/config.js";
+import { startEngines } from "../src/platform/engines/engines.js";
 import type { Runtime } from "../src/platform/runtime.js";
 import { chores } from "./chores.js";
-import { startEngines } from "./engines.js";
 import { repeat } from "./repeat.js";
 import { processSteering } from "./steering.js";
 import { startWebhooks } from "./webhooks.js";

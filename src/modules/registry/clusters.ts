@@ -2,8 +2,11 @@ import { randomBytes } from "node:crypto";
 import {
   type ClusterSettings,
   DEFAULT_SETTINGS,
+  parseRuleCap,
   parseSeconds,
+  parseStretch,
   type RoutingModel,
+  type SteeringMethod,
 } from "../../net/cluster-settings.js";
 import { at, Conflict, found, quote } from "../../net/errors.js";
 import { parseCurrency } from "../../net/money.js";
@@ -12,13 +15,19 @@ import { authorise, INSTALLATION } from "../../platform/access/actor.js";
 import { everyoneIn } from "../../platform/access/audience.js";
 import type { ActorTx, Tx } from "../../platform/database/database.js";
 import type { Cluster } from "../../platform/database/generated/client.js";
-import type { Routing } from "../../platform/database/generated/enums.js";
+import {
+  Routing,
+  SteeringMethod as StoredMethod,
+} from "../../platform/database/generated/enums.js";
 import { record } from "../../platform/events/changes.js";
 import { setSchedule } from "../rounds/service.js";
 import { lockCluster, reconsiderRules } from "./locks.js";
 
 export interface SettingsInput {
   routing?: Routing | null;
+  steeringMethod?: StoredMethod | null;
+  maxRulesPerAs?: number | null;
+  maxStretch?: number | null;
   periodSeconds?: number | null;
   alarmBacklogBytes?: number | null;
   reportLifetimeSeconds?: number | null;
@@ -29,38 +38,65 @@ const MODEL_OF: Record<Routing, RoutingModel> = {
   SHORTEST_PATH: "shortest-path",
 };
 
-export const ROUTING_OF: Record<RoutingModel, Routing> = {
-  "valley-free": "VALLEY_FREE",
-  "shortest-path": "SHORTEST_PATH",
+const METHOD_OF: Record<StoredMethod, SteeringMethod> = {
+  AUTO: "auto",
+  PLANNER: "planner",
+  FBPR_NHOPS: "fbpr-nhops",
+  FBPR_STITCH: "fbpr-stitch",
+  SBPR_NHOPS: "sbpr-nhops",
+  SBPR_STITCH: "sbpr-stitch",
 };
 
 export function settingsOf(cluster: Cluster): ClusterSettings {
-  const { periodSeconds, reportLifetimeSeconds, currency } = cluster;
-  const alarmBacklogBytes = Number(cluster.alarmBacklogBytes);
-  const routing = MODEL_OF[cluster.routing];
+  const { maxRulesPerAs, maxStretch, periodSeconds, reportLifetimeSeconds, currency } = cluster;
   return {
-    ...DEFAULT_SETTINGS,
-    routing,
-    periodSeconds,
-    alarmBacklogBytes,
-    reportLifetimeSeconds,
-    currency,
+    ...{ maxRulesPerAs, maxStretch, periodSeconds, reportLifetimeSeconds, currency },
+    routing: MODEL_OF[cluster.routing],
+    steeringMethod: METHOD_OF[cluster.steeringMethod],
+    alarmBacklogBytes: Number(cluster.alarmBacklogBytes),
   };
 }
 
-function withChanges(settings: ClusterSettings, input: SettingsInput) {
-  const seconds = (place: "periodSeconds" | "reportLifetimeSeconds") =>
-    at(place, () => parseSeconds(input[place] ?? settings[place]));
+/** The settings as the API and the database spell them. */
+export function storedSettings(settings: ClusterSettings) {
+  const spelling = <Stored extends string>(
+    all: Record<string, Stored>,
+    of: Record<Stored, string>,
+    value: string,
+  ) =>
+    found(
+      Object.values(all).find((stored) => of[stored] === value),
+      value,
+    );
   return {
-    routing: input.routing ?? ROUTING_OF[settings.routing],
+    ...settings,
+    routing: spelling(Routing, MODEL_OF, settings.routing),
+    steeringMethod: spelling(StoredMethod, METHOD_OF, settings.steeringMethod),
+  };
+}
+
+/** A limit that is given as null is lifted. Anything that is left out stays. */
+function withChanges(settings: ClusterSettings, input: SettingsInput) {
+  const old = storedSettings(settings);
+  const seconds = (place: "periodSeconds" | "reportLifetimeSeconds") =>
+    at(place, () => parseSeconds(input[place] ?? old[place]));
+  const limit = (place: "maxRulesPerAs" | "maxStretch", parse: (value: number) => number) => {
+    const value = input[place] === undefined ? old[place] : input[place];
+    return value === null ? null : at(place, () => parse(value));
+  };
+  return {
+    routing: input.routing ?? old.routing,
+    steeringMethod: input.steeringMethod ?? old.steeringMethod,
+    maxRulesPerAs: limit("maxRulesPerAs", parseRuleCap),
+    maxStretch: limit("maxStretch", parseStretch),
     periodSeconds: seconds("periodSeconds"),
-    alarmBacklogBytes: input.alarmBacklogBytes ?? settings.alarmBacklogBytes,
+    alarmBacklogBytes: input.alarmBacklogBytes ?? old.alarmBacklogBytes,
     reportLifetimeSeconds: seconds("reportLifetimeSeconds"),
   };
 }
 
 function view(cluster: Cluster) {
-  return { name: cluster.name, lab: cluster.lab, ...settingsOf(cluster), routing: cluster.routing };
+  return { name: cluster.name, lab: cluster.lab, ...storedSettings(settingsOf(cluster)) };
 }
 
 function about(cluster: Cluster) {

@@ -129,3 +129,20 @@ async function finish(tx: Tx, round: Round, data: Prisma.RoundUpdateManyMutation
     tx.announce({ type: "ROUND_FINISHED", audience: round.audience, ...subject });
   }
 }
+
+/** What a round was given and what it gave, if that is still kept. The caller knows their types. */
+export async function loadRecord<Kept extends { input: object; result: object }>(
+  tx: Tx,
+  id: string,
+) {
+  const { clusterId } = await getRound(tx, id);
+  const [kept] = await tx.as(
+    wholeCluster(clusterId),
+    () => tx.db.$queryRaw<Kept[]>`SELECT input, result FROM round_records WHERE round_id = ${id}`,
+  );
+  return kept;
+}
+
+export async function getRound(tx: Tx, id: string): Promise<Round> {
+  return found(await tx.db.round.findUnique({ where: { id } }), "the round");
+}

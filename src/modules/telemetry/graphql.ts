@@ -14,7 +14,8 @@ const MEANINGS = {
   prefix: "Where the traffic is going.",
   backlogBytes: "How much of it is waiting in the AS.",
   rate: "How fast it now enters the cluster at the AS. Traffic from other members does not count.",
-  forecast: "What the AS expects `rate` to be in the coming period.",
+  forecast:
+    "What the AS expects `rate` to be in the coming period. Without it, Peerloom forecasts from the latest rates.",
   asPaths:
     "The AS path of every BGP route in use, each starting at its next hop. It overrides the routing model.",
   linkRate: "What the AS sends over the link that the cluster does not steer.",
@@ -69,7 +70,11 @@ builder.objectFields(LinkLoadType.ref, (t) => ({
   }),
   rate: t.expose("rate", { type: "Rate", description: MEANINGS.linkRate }),
   observedAt: t.expose("observedAt", { type: "DateTime", description: MEANINGS.observedAt }),
-  stale: t.boolean({ description: MEANINGS.stale, resolve: isStale }),
+  stale: t.boolean({
+    description:
+      "Whether it is older than the cluster's report lifetime. Steering still uses it, as that is safer than zero.",
+    resolve: isStale,
+  }),
 }));
 
 builder.objectFields(MemberType.ref, (t) => ({
@@ -101,7 +106,7 @@ builder.objectFields(MemberType.ref, (t) => ({
   }),
 }));
 
-const ReportInput = builder.inputType("ReportInput", {
+export const ReportInputType = builder.inputType("ReportInput", {
   description:
     "All that you now say about one prefix. It replaces your last report for it, and what it leaves out becomes unknown.",
   fields: (t) => ({
@@ -149,7 +154,7 @@ builder.mutationField("submitReports", (t) =>
     errors: {},
     args: {
       reports: t.arg({
-        type: [ReportInput],
+        type: [ReportInputType],
         required: true,
         description: `Up to ${MAX_BATCH_SIZE}, one for each prefix.`,
       }),
@@ -161,7 +166,7 @@ builder.mutationField("submitReports", (t) =>
       }),
       complete: t.arg.boolean({
         description:
-          "Says that this lists every backlog that you have, so any other is zero. A neighbour whose backlog is unknown gets no detours.",
+          "Says that this lists every prefix for which you have traffic or a backlog, so any other has none. A neighbour whose load is unknown gets no detours.",
       }),
       ...actingAsArg(t.arg),
       ...idempotencyKeyArg(t.arg),

@@ -1,11 +1,13 @@
+import { forecastFrom } from "../../engines/forecast.js";
 import type { Report } from "../../engines/steering/input.js";
 import type { Asn } from "../../net/asn.js";
 import { invalid } from "../../net/errors.js";
 import { groupBy } from "../../net/grouping.js";
+import { parseRate } from "../../net/rate.js";
 import { secondsAfter } from "../../net/time.js";
 import { audience } from "../../platform/access/audience.js";
 import type { ActorTx, Tx } from "../../platform/database/database.js";
-import type { Member } from "../../platform/database/generated/client.js";
+import type { LinkLoad, Member } from "../../platform/database/generated/client.js";
 import { chooseSeat, getCluster, outboundCapacities, type Registry } from "../registry/service.js";
 import { requestRound } from "../rounds/service.js";
 import { markComplete, selectReports, upsertLinkLoads, upsertReports } from "./store.js";
@@ -17,6 +19,8 @@ import {
   parseReports,
   type ReportInput,
 } from "./validation.js";
+
+export { checkBatchSize, parseReports, type ReportInput } from "./validation.js";
 
 /** How many prefixes one member may have fresh reports for. */
 export const MAX_REPORTED_PREFIXES = 50_000;
@@ -56,7 +60,7 @@ export async function submitReports(tx: ActorTx, batch: Batch): Promise<Receipt>
   await tx.lock(`reports ${memberId}`);
   const cluster = await getCluster(tx, clusterId);
   const origin = { clusterId, memberId, observedAt };
-  const outcome = await upsertReports(tx, origin, reports);
+  const outcome = await upsertReports(tx, origin, reports, staleBefore(cluster));
   if (outcome.added > 0) await makeRoom(tx, memberId, staleBefore(cluster));
   if (batch.complete) await markComplete(tx, origin);
   const loadsStored = linkLoads.length > 0 ? await upsertLinkLoads(tx, origin, linkLoads) : 0;
@@ -96,13 +100,21 @@ export async function importReports(tx: Tx, members: Member[], reports: Report[]
   const byAsn = groupBy(reports, ({ asn }): number => asn);
   for (const { id: memberId, clusterId, asn } of members) {
     const origin = { clusterId, memberId, observedAt };
-    await upsertReports(tx, origin, byAsn.get(Number(asn)) ?? []);
+    await upsertReports(tx, origin, byAsn.get(Number(asn)) ?? [], observedAt);
     await markComplete(tx, origin);
   }
 }
 
-/** The fresh reports that the transaction may see. A stale one is unknown, and so left out. */
-export async function loadReports(tx: Tx, clusterId: string, registry: Registry) {
+/**
+ * The fresh reports that the transaction may see. A stale one is unknown, and so left out. With
+ * `forecasts`, a report that has none of its member's own gets one from its history.
+ */
+export async function loadReports(
+  tx: Tx,
+  clusterId: string,
+  registry: Registry,
+  { forecasts = false } = {},
+) {
   const since = staleBefore(registry);
   const asnOf = new Map(registry.members.map(({ id, asn }) => [id, asn]));
   const complete = await tx.db.completeReport.findMany({
@@ -112,9 +124,16 @@ export async function loadReports(tx: Tx, clusterId: string, registry: Registry)
   const stored = await selectReports(tx, clusterId, since);
   return {
     completeReporters: complete.flatMap(({ memberId }) => asnOf.get(memberId) ?? []),
-    reports: stored.flatMap(({ memberId, ...report }): Report[] => {
+    reports: stored.flatMap(({ memberId, recentRates, ...report }): Report[] => {
       const asn = asnOf.get(memberId);
-      return asn === undefined ? [] : [{ asn, ...report }];
+      const isForecast = forecasts && recentRates !== null && recentRates.length > 1;
+      const forecast = isForecast ? parseRate(forecastFrom(recentRates)) : report.forecast;
+      return asn === undefined ? [] : [{ asn, ...report, forecast }];
     }),
   };
+}
+
+/** The last that was said of each link, however old: for a link's load, that is safer than zero. */
+export function loadLinkLoads(tx: Tx, clusterId: string): Promise<LinkLoad[]> {
+  return tx.db.linkLoad.findMany({ where: { clusterId } });
 }

@@ -1,3 +1,4 @@
+import { HISTORY_LENGTH } from "../../engines/forecast.js";
 import type { Report } from "../../engines/steering/input.js";
 import type { Asn } from "../../net/asn.js";
 import type { Prefix } from "../../net/prefix.js";
@@ -12,18 +13,25 @@ export interface Origin {
   observedAt: Date;
 }
 
-/** Only a newer observation replaces a stored one, which is what makes a repeat harmless. */
-export async function upsertReports(tx: Tx, origin: Origin, reports: Report[]) {
+/**
+ * Only a newer observation replaces a stored one, which is what makes a repeat harmless. A gap longer
+ * than a report's lifetime starts the history of rates afresh.
+ */
+export async function upsertReports(tx: Tx, origin: Origin, reports: Report[], staleBefore: Date) {
   const [outcome] = await tx.db.$queryRaw<{ stored: number; added: number; peak: number }[]>`
     WITH stored AS (
-      INSERT INTO reports
-        (cluster_id, member_id, observed_at, prefix, backlog_bytes, rate, forecast, as_paths)
-      SELECT ${origin.clusterId}, ${origin.memberId}, ${origin.observedAt}, batch.*
+      INSERT INTO reports (cluster_id, member_id, observed_at, recent_rates,
+        prefix, backlog_bytes, rate, forecast, as_paths)
+      SELECT ${origin.clusterId}, ${origin.memberId}, ${origin.observedAt},
+        array_remove(ARRAY[batch.rate::float8], NULL), batch.*
       FROM jsonb_to_recordset(${JSON.stringify(reports)}::jsonb)
         AS batch (prefix text, "backlogBytes" bigint, rate bigint, forecast bigint, "asPaths" jsonb)
       ON CONFLICT (member_id, prefix) DO UPDATE
       SET (observed_at, backlog_bytes, rate, forecast, as_paths) = (excluded.observed_at,
-        excluded.backlog_bytes, excluded.rate, excluded.forecast, excluded.as_paths)
+          excluded.backlog_bytes, excluded.rate, excluded.forecast, excluded.as_paths),
+        recent_rates = CASE WHEN excluded.rate IS NOT NULL AND reports.observed_at >= ${staleBefore}
+          THEN reports.recent_rates[cardinality(reports.recent_rates) + 2 - ${HISTORY_LENGTH}::int:]
+          END || excluded.recent_rates
       WHERE reports.observed_at < excluded.observed_at
       RETURNING backlog_bytes, xmax = 0 AS is_new)
     SELECT count(*)::int AS stored, count(*) FILTER (WHERE is_new)::int AS added,
@@ -57,16 +65,18 @@ export interface StoredReport {
   rate: BitsPerSecond | null;
   forecast: BitsPerSecond | null;
   asPaths: Asn[][] | null;
+  recentRates: number[] | null;
 }
 
-/** A backlog from before the member's last complete batch, and so not in it, has cleared. */
+/** A report from before the member's last complete batch, and so not in it, has fallen to zero. */
 export function selectReports(tx: Tx, clusterId: string, since: Date): Promise<StoredReport[]> {
   return tx.db.$queryRaw`
-    SELECT member_id::text AS "memberId", prefix, rate::float8, forecast::float8,
-      as_paths AS "asPaths",
-      CASE WHEN complete.observed_at > reports.observed_at THEN 0 ELSE backlog_bytes END::float8
-        AS "backlogBytes"
-    FROM reports LEFT JOIN complete_reports AS complete USING (member_id)
+    SELECT member_id::text AS "memberId", prefix, as_paths AS "asPaths",
+      (backlog_bytes * current)::float8 AS "backlogBytes", (rate * current)::float8 AS rate,
+      (forecast * current)::float8 AS forecast,
+      CASE WHEN current = 1 AND forecast IS NULL THEN recent_rates END AS "recentRates"
+    FROM reports LEFT JOIN complete_reports AS complete USING (member_id),
+      LATERAL (SELECT ((complete.observed_at > reports.observed_at) IS NOT TRUE)::int AS current) AS age
     WHERE reports.cluster_id = ${clusterId} AND reports.observed_at >= ${since}
     ORDER BY member_id, prefix COLLATE "C"`;
 }

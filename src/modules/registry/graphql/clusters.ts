@@ -1,7 +1,7 @@
 import type { ArgBuilder } from "@pothos/core";
 import { DEFAULT_SETTINGS } from "../../../net/cluster-settings.js";
 import { may } from "../../../platform/access/actor.js";
-import type { Routing } from "../../../platform/database/generated/enums.js";
+import type { Routing, SteeringMethod } from "../../../platform/database/generated/enums.js";
 import { contains, equals, oneOf } from "../../../platform/database/listing.js";
 import { builder, describedEnum, type SchemaTypes } from "../../../platform/graphql/builder.js";
 import { pageArgs } from "../../../platform/graphql/connections.js";
@@ -13,7 +13,7 @@ import {
 } from "../../../platform/graphql/mutations.js";
 import { GrantType } from "../../identity/graphql.js";
 import { RoundKindEnum, RoundStatusEnum, RoundType } from "../../rounds/graphql.js";
-import { createCluster, updateCluster } from "../clusters.js";
+import { createCluster, storedSettings, updateCluster } from "../clusters.js";
 import { ClusterType } from "./types.js";
 
 const RoutingEnum = describedEnum<Routing>(
@@ -26,7 +26,22 @@ const RoutingEnum = describedEnum<Routing>(
   },
 );
 
+const MethodEnum = describedEnum<SteeringMethod>("SteeringMethod", "How rounds choose rules.", {
+  AUTO: "The planner where members report rates, and `FBPR_NHOPS` where they report only backlogs.",
+  PLANNER:
+    "Predicts each link's load from the reported rates, and relieves those that are near full.",
+  FBPR_NHOPS: "Backpressure with forecasts, toward neighbours that are closer to the origin.",
+  FBPR_STITCH: "Backpressure with forecasts, toward any neighbour that makes no loop.",
+  SBPR_NHOPS: "Backpressure without forecasts, toward neighbours that are closer to the origin.",
+  SBPR_STITCH: "Backpressure without forecasts, toward any neighbour that makes no loop.",
+});
+
 const MEANINGS = {
+  steeringMethod: "How rounds choose rules.",
+  maxRulesPerAs:
+    "The most rules that an AS has at a time. Null means no limit, and 0 stops all steering.",
+  maxStretch:
+    "No rule makes a path's latency more than this many times that of BGP's. Null means no limit.",
   routing: "How BGP is modelled.",
   periodSeconds: "The time between scheduled steering rounds.",
   alarmBacklogBytes: "A smaller backlog is left alone. One that reaches it starts a round at once.",
@@ -39,6 +54,15 @@ builder.objectFields(ClusterType.ref, (t) => ({
   name: t.exposeString("name", { description: "Its name, as typed." }),
   lab: t.exposeBoolean("lab", { description: MEANINGS.lab }),
   routing: t.expose("routing", { type: RoutingEnum, description: MEANINGS.routing }),
+  steeringMethod: t.expose("steeringMethod", {
+    type: MethodEnum,
+    description: MEANINGS.steeringMethod,
+  }),
+  maxRulesPerAs: t.exposeInt("maxRulesPerAs", {
+    nullable: true,
+    description: MEANINGS.maxRulesPerAs,
+  }),
+  maxStretch: t.exposeFloat("maxStretch", { nullable: true, description: MEANINGS.maxStretch }),
   periodSeconds: t.exposeInt("periodSeconds", { description: MEANINGS.periodSeconds }),
   alarmBacklogBytes: t.expose("alarmBacklogBytes", {
     type: "Bytes",
@@ -113,9 +137,12 @@ builder.queryFields((t) => ({
 
 function settingArgs(arg: ArgBuilder<SchemaTypes>) {
   const explain = (name: keyof typeof DEFAULT_SETTINGS) =>
-    `${MEANINGS[name]} A new cluster has ${DEFAULT_SETTINGS[name]}.`;
+    `${MEANINGS[name]} A new cluster has ${storedSettings(DEFAULT_SETTINGS)[name] ?? "none"}.`;
   return {
     routing: arg({ type: RoutingEnum, description: explain("routing") }),
+    steeringMethod: arg({ type: MethodEnum, description: explain("steeringMethod") }),
+    maxRulesPerAs: arg.int({ description: explain("maxRulesPerAs") }),
+    maxStretch: arg.float({ description: explain("maxStretch") }),
     periodSeconds: arg.int({ description: explain("periodSeconds") }),
     alarmBacklogBytes: arg({ type: "Bytes", description: explain("alarmBacklogBytes") }),
     reportLifetimeSeconds: arg.int({ description: explain("reportLifetimeSeconds") }),

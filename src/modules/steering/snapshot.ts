@@ -1,0 +1,73 @@
+import type { LiveRule, Refusal, SteeringInput } from "../../engines/steering/input.js";
+import { steeringInputOf } from "../../formats/cluster-steering.js";
+import { parseAsn } from "../../net/asn.js";
+import { storedPrefix } from "../../net/prefix.js";
+import type { Tx } from "../../platform/database/database.js";
+import type { Registry } from "../registry/service.js";
+import { loadLinkLoads, loadReports } from "../telemetry/service.js";
+import { loadPolicies } from "./policies.js";
+
+/** All that a steering round knows. The transaction must see the whole cluster. */
+export async function loadSteeringInput(
+  tx: Tx,
+  clusterId: string,
+  registry: Registry,
+): Promise<SteeringInput> {
+  const links = registry.links.filter(({ pending }) => !pending);
+  const input = steeringInputOf({ ...registry, links, reports: [] });
+  const memberIds = new Map(registry.members.map(({ asn, id }) => [asn, id]));
+  const policies = await loadPolicies(tx, clusterId);
+  const loads = await loadLinkLoads(tx, clusterId);
+  const backgrounds = new Map(
+    loads.map(({ linkId, memberId, rate }) => [linkId + memberId, Number(rate)]),
+  );
+
+  return {
+    ...input,
+    networks: input.networks.map((network) => {
+      const policy = policies.get(memberIds.get(network.asn) ?? "");
+      const cap = Math.min(network.maxRules ?? Infinity, policy?.maxRules ?? Infinity);
+      return { ...network, maxRules: cap < Infinity ? cap : null, paused: policy?.paused ?? false };
+    }),
+    links: input.links.map((link) => ({
+      ...link,
+      background: backgrounds.get(link.id + (memberIds.get(link.from) ?? "")) ?? 0,
+    })),
+    ...(await loadReports(tx, clusterId, registry, { forecasts: true })),
+    liveRules: await loadGuardedRules(tx, clusterId),
+    refusals: await loadRefusals(tx, clusterId),
+  };
+}
+
+const DETOUR = { asn: true, prefix: true, via: true } as const;
+
+function detourOf({ asn, prefix, via }: { asn: bigint; prefix: string; via: bigint }) {
+  return { asn: parseAsn(asn), prefix: storedPrefix(prefix), via: parseAsn(via) };
+}
+
+async function loadGuardedRules(tx: Tx, clusterId: string): Promise<LiveRule[]> {
+  const rules = await tx.db.rule.findMany({
+    where: { clusterId, guarded: true },
+    select: { ...DETOUR, id: true, linkId: true, endedAt: true },
+    orderBy: { id: "asc" },
+  });
+  return rules.map((rule) => ({
+    ...detourOf(rule),
+    id: rule.id,
+    link: rule.linkId,
+    withdrawn: rule.endedAt !== null,
+  }));
+}
+
+/** A problem with a link rules the neighbour out for every prefix. */
+async function loadRefusals(tx: Tx, clusterId: string): Promise<Refusal[]> {
+  const rules = await tx.db.rule.findMany({
+    where: { clusterId, refusedUntil: { gt: new Date() } },
+    select: { ...DETOUR, endReason: true },
+    orderBy: { id: "asc" },
+  });
+  return rules.map((rule) => ({
+    ...detourOf(rule),
+    ...(rule.endReason === "LINK_PROBLEM" && { prefix: null }),
+  }));
+}
