@@ -7,6 +7,7 @@ import { codeOf, messageOf, Unavailable } from "../net/errors.js";
 import { assemble } from "../platform/closers.js";
 import type { Config } from "../platform/config.js";
 import { SYSTEM } from "../platform/database/database.js";
+import { startEngines } from "../platform/engines/engines.js";
 import { openEventHub } from "../platform/events/hub.js";
 import { packagePath } from "../platform/package-files.js";
 import type { Runtime } from "../platform/runtime.js";
@@ -40,8 +41,17 @@ export function startApi(runtime: Runtime, config: Config): Promise<Api> {
       runtime.openDatabase({ connections: 10, statementTimeoutMs: config.statementTimeoutMs }),
     );
     const hub = parts.add(await openEventHub(runtime.databaseUrl, logger));
-    const quotaOf = createQuotas(parts.add(await runtime.openRateLimiter()), config);
-    const services = { config, database, hub, logger, quotaOf };
+    const rates = parts.add(await runtime.openRateLimiter());
+    const engines = parts.add(startEngines(1));
+    const services = {
+      config,
+      database,
+      engines,
+      hub,
+      rates,
+      logger,
+      quotaOf: createQuotas(rates, config),
+    };
     const endpoint = parts.add(await createHttpEndpoint(services));
     const server = createServer(createApp(endpoint.router, services));
     const port = await listen(server, config);

@@ -1,7 +1,7 @@
 import type { ClusterFile } from "../formats/cluster-file.js";
 import { readClusterDocument } from "../formats/cluster-reader.js";
 import { createOrganisations, issueFirstTokens } from "../modules/identity/service.js";
-import { createCluster, importRegistry, ROUTING_OF } from "../modules/registry/service.js";
+import { createCluster, importRegistry, storedSettings } from "../modules/registry/service.js";
 import { requestRound } from "../modules/rounds/service.js";
 import { importReports } from "../modules/telemetry/service.js";
 import type { Asn } from "../net/asn.js";
@@ -30,7 +30,7 @@ export async function importCluster(
   authorise(tx.actor, "CONFIGURE", INSTALLATION);
   const lab = input.lab ?? false;
   const file = readClusterDocument(input.document);
-  const cluster = await createCluster(tx, { ...file, routing: ROUTING_OF[file.routing], lab });
+  const cluster = await createCluster(tx, { ...storedSettings(file), name: file.name, lab });
 
   const tenants = file.members.filter(({ outside }) => !outside);
   const organisations = await createOrganisations(

@@ -99,3 +99,11 @@ export async function issueToken(platform, issuer, args) {
   );
   return { ...platform.as(secret), tokenId: token.id };
 }
+
+/** West and North together send more than North's 10 Gbps link to East carries. South is idle. */
+export async function overloadNorth(lab, westRate = "6G") {
+  const rate = (figure) => `{ prefix: "${EAST_PREFIX}", rate: "${figure}" }`;
+  await report(lab.member(SOUTH), "");
+  await report(lab.member(NORTH), rate("7G"));
+  await report(lab.member(WEST), rate(westRate));
+}

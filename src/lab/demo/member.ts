@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { accepted, createClient } from "../../client/client.js";
 import {
-  LiveRulesDocument,
+  AcceptRuleDocument,
+  OpenRulesDocument,
+  ReportRuleInstalledDocument,
+  ReportRuleRemovedDocument,
   type ReportInput,
   RuleEventsDocument,
   type RuleFieldsFragment,
@@ -38,9 +41,23 @@ export function joinAsMember(
   const rules = new Map<string, RuleFieldsFragment>();
   const retired = new AbortController();
 
-  function apply(rule: RuleFieldsFragment): void {
-    if (rule.status === "PROPOSED") rules.set(rule.id, rule);
-    else rules.delete(rule.id);
+  /** Takes a rule one step on. Each step causes an event, which brings the next. */
+  async function advance(rule: RuleFieldsFragment): Promise<void> {
+    const { id, status } = rule;
+    if (status === "ACCEPTED" || status === "INSTALLED") rules.set(id, rule);
+    else rules.delete(id);
+    try {
+      if (status === "PROPOSED") {
+        accepted((await client.request(AcceptRuleDocument, { id })).acceptRule);
+      } else if (status === "ACCEPTED") {
+        accepted((await client.request(ReportRuleInstalledDocument, { id })).reportRuleInstalled);
+      } else if (rule.awaitsRemoval) {
+        accepted((await client.request(ReportRuleRemovedDocument, { id })).reportRuleRemoved);
+      }
+    } catch (error) {
+      // The rule ended in the meantime, and the event that says so is on its way.
+      if (codeOf(error) !== "CONFLICT") throw error;
+    }
   }
 
   /** A visitor may revoke the member's token or make it leave. It then stops, having said so once. */
@@ -51,14 +68,16 @@ export function joinAsMember(
   }
 
   async function follow(): Promise<void> {
-    const { eventCursor, viewer } = await client.request(LiveRulesDocument, {});
+    const { eventCursor, viewer } = await client.request(OpenRulesDocument, {});
     rules.clear();
-    viewer.members.nodes.flatMap((member) => member.rules.nodes).forEach(apply);
+    for (const { live, ended } of viewer.members.nodes) {
+      for (const rule of [...ended.nodes, ...live.nodes]) await advance(rule);
+    }
     if (retired.signal.aborted) return;
     for await (const { ruleEvents } of client.subscribe(RuleEventsDocument, {
       after: eventCursor,
     })) {
-      apply(ruleEvents.rule);
+      await advance(ruleEvents.rule);
     }
   }
 

@@ -39,9 +39,16 @@ export const EVENT_TYPES = {
   PREFERENCE_REMOVED: "A member removed a routing preference.",
   ROUND_FINISHED: "A round succeeded or failed.",
   RULE_PROPOSED: "A steering rule was proposed to its owner.",
+  RULE_ACCEPTED: "A rule's owner accepted it.",
+  RULE_REJECTED: "A rule's owner turned it down.",
+  RULE_INSTALLED: "A rule is in its owner's routers.",
   RULE_RENEWED: "A rule is still wanted, and expires later.",
   RULE_WITHDRAWN: "A rule must be removed now.",
   RULE_EXPIRED: "A rule ran out.",
+  RULE_REMOVED: "A rule is out of its owner's routers.",
+  DETOUR_STARTED: "A neighbour accepted a rule that sends traffic to the member.",
+  DETOUR_ENDED: "The rule behind a detour ended.",
+  STEERING_POLICY_UPDATED: "A member changed its steering policy, paused or resumed.",
 };
 
 export type EventType = keyof typeof EVENT_TYPES;
@@ -53,4 +60,11 @@ function isEventType(text: string): text is EventType {
 export function parseEventType(text: string): EventType {
   if (isEventType(text)) return text;
   throw new Error(`${text} is not an event type of this release`);
+}
+
+/** The types whose names start with a noun, such as `RULE`. */
+export function eventTypesOf(noun: string): EventType[] {
+  return Object.keys(EVENT_TYPES)
+    .filter((type) => type.startsWith(`${noun}_`))
+    .map(parseEventType);
 }

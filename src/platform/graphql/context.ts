@@ -5,8 +5,10 @@ import { Forbidden } from "../../net/errors.js";
 import type { Config } from "../config.js";
 import type { ActorTx, Database } from "../database/database.js";
 import type { Event } from "../database/generated/client.js";
+import type { Engines } from "../engines/engines.js";
 import { type EventFilter, followEvents, positionOf } from "../events/feed.js";
 import type { EventHub } from "../events/hub.js";
+import type { RateLimiter } from "../rate-limit.js";
 
 /** Is told of the rows that a list is about to give, and throws once a result has too many. */
 export type RowMeter = (rows: number, list: GraphQLResolveInfo) => void;
@@ -14,6 +16,8 @@ export type RowMeter = (rows: number, list: GraphQLResolveInfo) => void;
 /** One GraphQL operation. Resolvers reach the database through it alone, as the caller. */
 export interface Context {
   config: Config;
+  engines: Engines;
+  rates: RateLimiter;
   requestId: string;
   /** Refuses a caller without a credential. */
   actor(): Promise<Actor>;
@@ -29,6 +33,8 @@ export interface Context {
 
 export interface ContextSource {
   config: Config;
+  engines: Engines;
+  rates: RateLimiter;
   database: Database;
   hub: EventHub;
   /** Checks the caller's credential against the database, each time that it is called. */
@@ -66,6 +72,8 @@ export function createContext(source: ContextSource): Context {
 
   return {
     config: source.config,
+    engines: source.engines,
+    rates: source.rates,
     requestId,
     actor,
     read,
