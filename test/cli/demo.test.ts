@@ -23,7 +23,7 @@ async function startOn(dataDir: string, atEnd?: AtEnd) {
 
 async function liveRules(caller): Promise<{ asn: number }[]> {
   const { clusters } = await caller.query(
-    "{ clusters { nodes { rules(status: [PROPOSED], first: 500) { nodes { asn } } } } }",
+    "{ clusters { nodes { rules(status: [INSTALLED], first: 500) { nodes { asn } } } } }",
   );
   return clusters.nodes[0].rules.nodes;
 }

@@ -75,8 +75,8 @@ export async function crawl(caller, ids, argumentsFor) {
   }
 
   for (const field of fieldsOf(schema.getQueryType())) {
-    const choices = field.args.some(isRequiredArgument) ? argumentsFor(field, ids) : [""];
-    for (const args of choices) await ask(field.name, selectionOf(field, args, PAGE_SIZE));
+    for (const args of argumentsFor(field, ids))
+      await ask(field.name, selectionOf(field, args, PAGE_SIZE));
   }
   // A map's iterator also reaches what is added on the way.
   const read = new Set();

@@ -2,7 +2,7 @@ import { getNamedType, isRequiredArgument } from "graphql";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { schema } from "../../src/api/schema.js";
-import { importLab, WEST } from "../support/clusters.js";
+import { EAST, importLab, SOUTH, WEST } from "../support/clusters.js";
 import { eventually, usePlatform } from "../support/platform.js";
 import {
   allEdges,
@@ -17,7 +17,10 @@ import {
 import { FILTER_VALUES, LAB_EXPORT, SAMPLES } from "./samples.js";
 import { createWorld } from "./world.js";
 
-const platform = usePlatform({ worker: false, env: { PEERLOOM_RATE_LIMIT: "1000000" } });
+const platform = usePlatform({
+  worker: false,
+  env: { PEERLOOM_RATE_LIMIT: "1000000", PEERLOOM_ANONYMOUS_RATE_LIMIT: "1000000" },
+});
 
 const VIEWERS = [
   "owner",
@@ -37,7 +40,9 @@ let world;
 
 /** A query with required arguments is tried with every sample's id. Any other needs a case here. */
 function argumentsFor(field, known) {
+  if (field.name === "whatIf") return [WEST, SOUTH, EAST].map((asn) => `asn: ${asn}`);
   const required = field.args.filter(isRequiredArgument);
+  if (required.length === 0) return [""];
   if (required.length === 1 && getNamedType(required[0].type).name === "ID") {
     return known.map((id) => `${required[0].name}: "${id}"`);
   }
@@ -110,7 +115,9 @@ describe.each(VIEWERS)("the viewer %s", (viewer) => {
       errors.map(({ extensions }) => extensions.code),
     );
     expect(
-      codes.filter((code) => code !== (viewer === "anonymous" ? "UNAUTHENTICATED" : "NOT_FOUND")),
+      codes.filter(
+        (code) => !(viewer === "anonymous" ? /UNAUTHENTICATED/ : /NOT_FOUND|FORBIDDEN/).test(code),
+      ),
     ).toEqual([]);
     expect(
       seen[viewer].lists.filter(

@@ -1,3 +1,4 @@
+import { collectEvents } from "../../src/modules/webhooks/service.js";
 import { EAST, EAST_PREFIX, issueToken, SOUTH, WEST } from "../support/clusters.js";
 
 const OWNER = ["owner"];
@@ -12,14 +13,15 @@ const first = async (caller, path) => {
   return path.reduce((value, field) => value[/^\w+/.exec(field)[0]], data).nodes[0].id;
 };
 
-const ofWest = async ({ owner }, list) => {
-  const { viewer } = await owner.query(
+const ofMember = async (caller, list) => {
+  const { viewer } = await caller.query(
     `{ viewer { members(first: 1) { nodes { list: ${list} { nodes { id } } } } } }`,
   );
   return viewer.members.nodes[0].list.nodes[0].id;
 };
 
 const INVITATION = { selection: "... on IssuedInvitation { secret invitation { id } }" };
+const WEBHOOK = { selection: "... on IssuedWebhook { webhook { id } }" };
 const RECEIPT = { selection: "... on ReportReceipt { stored }", logged: false };
 
 /**
@@ -170,7 +172,7 @@ export const SAMPLES = {
         `submitReports(asn: ${WEST}, reports: [{ ${report} }])`,
         RECEIPT,
       );
-      return ofWest(world, `reports(prefix: "10.80.${n}.0/24")`);
+      return ofMember(world.owner, `reports(prefix: "10.80.${n}.0/24")`);
     },
   },
 
@@ -184,7 +186,7 @@ export const SAMPLES = {
         `submitReports(asn: ${WEST}, reports: [], linkLoads: [${load}])`,
         RECEIPT,
       );
-      return ofWest(world, "linkLoads(last: 1)");
+      return ofMember(world.owner, "linkLoads(last: 1)");
     },
   },
 
@@ -202,7 +204,7 @@ export const SAMPLES = {
 
   Rule: {
     seenBy: [...OWNER, ...ADMINS],
-    secrets: { 7770000007: OWNER },
+    secrets: { 7770000007: OWNER, "10.81.": OWNER, "marker-rejection": OWNER },
     async make(world, n) {
       const { act, owner, party, runRounds } = world;
       await SAMPLES.Link.make(world);
@@ -215,7 +217,73 @@ export const SAMPLES = {
       await act(party, `submitReports(reports: [], complete: true)`, RECEIPT);
       await act(owner, `submitReports(asn: ${WEST}, reports: [${reports}])`, RECEIPT);
       await runRounds();
-      return ofWest(world, `rules(prefix: "${halves[0]}")`);
+      return ofMember(world.owner, `rules(prefix: "${halves[0]}")`);
+    },
+    async alsoTry(world) {
+      const { act, owner } = world;
+      const policy = { selection: "... on SteeringPolicy { paused }" };
+      await act(
+        owner,
+        `updateSteeringPolicy(asn: ${WEST}, autoAccept: { prefixes: ["10.81.0.0/16"] })`,
+        policy,
+      );
+      await act(owner, `setSteeringPaused(asn: ${WEST}, paused: false)`, policy);
+      await act(
+        owner,
+        `submitReports(asn: ${WEST}, reports: [{ prefix: "2001:db8::/32", rate: "11G" }])`,
+        RECEIPT,
+      );
+      await act(
+        owner,
+        `rejectRule(id: "${await this.make(world, 30)}", reason: UNWANTED, note: "marker-rejection")`,
+      );
+      await act(owner, `reportRuleRemoved(id: "${await this.make(world, 31)}")`);
+    },
+  },
+
+  Detour: {
+    seenBy: ["party"],
+    async make(world, n) {
+      const { act, owner, party } = world;
+      const id = await SAMPLES.Rule.make(world, 10 + n);
+      await act(owner, `acceptRule(id: "${id}")`);
+      await act(owner, `reportRuleInstalled(id: "${id}")`);
+      return ofMember(party, "incomingDetours");
+    },
+  },
+
+  Webhook: {
+    seenBy: OWNER,
+    secrets: { "marker-hook": OWNER },
+    async make({ act, owner }) {
+      const call = `createWebhook(url: "https://marker-hook.invalid/", organisationId: "${owner.organisationId}")`;
+      return (await act(owner, call, WEBHOOK)).webhook.id;
+    },
+    async alsoTry(world) {
+      const id = await this.make(world);
+      await world.act(world.owner, `updateWebhook(id: "${id}", enabled: false)`);
+      await world.act(world.owner, `rotateWebhookSecret(id: "${id}")`, WEBHOOK);
+      await world.act(world.owner, `deleteWebhook(id: "${id}")`);
+    },
+  },
+
+  WebhookDelivery: {
+    seenBy: OWNER,
+    async make(world, n) {
+      const { act, owner, database } = world;
+      const webhookId = await first(owner, ["webhooks(last: 1)"]);
+      await act(owner, `addPreference(asn: ${WEST}, neverVia: ${65100 + n})`);
+      await database.transaction({ role: "system" }, (tx) => collectEvents(tx, webhookId));
+      const { node } = await owner.query(
+        `{ node(id: "${webhookId}") { ... on Webhook { deliveries(first: 1) { nodes { id } } } } }`,
+      );
+      return (await act(owner, `retryWebhookDelivery(id: "${node.deliveries.nodes[0].id}")`)).id;
+    },
+    async alsoTry({ admin, lab }) {
+      await admin.mutate(
+        `createWebhook(url: "https://admins.invalid/", clusterId: "${lab.id}")`,
+        WEBHOOK.selection,
+      );
     },
   },
 

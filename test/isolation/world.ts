@@ -111,6 +111,7 @@ export async function createWorld(platform) {
     act,
     runRounds,
     asCaller,
+    database,
     signUp,
     close: database.close,
   };
