@@ -26,10 +26,6 @@ export function mostMovedOf(input: SteeringInput, nesting: Nesting, guard: LoopG
   let byPrefix: Map<Prefix, Report[]> | undefined;
   const reportsFor = (prefix: Prefix) =>
     (byPrefix ??= groupBy(input.reports, (report) => report.prefix)).get(prefix) ?? [];
-  const within = (prefix: Prefix): Report[] => [
-    ...reportsFor(prefix),
-    ...nesting.children(prefix).flatMap(within),
-  ];
 
   /** For each AS that gives no figure for the prefix itself, its nearest one that covers it. */
   function around(prefix: Prefix): Report[] {
@@ -40,21 +36,35 @@ export function mostMovedOf(input: SteeringInput, nesting: Nesting, guard: LoopG
     return [...nearest.values()].filter((report) => report.prefix !== prefix);
   }
 
-  return ({ asn, prefix }: Detour, alongside: Detour[]): number => {
+  return ({ asn, prefix }: Detour, rulesFor: (prefix: Prefix) => Detour[]): number => {
     const isUnmeasured = (report: Report) =>
       report.asn === asn && report.rate === null && report.backlogBytes !== null;
     if (reportsFor(prefix).some(isUnmeasured)) return Infinity;
-    const vias = groupBy(alongside, (rule) => rule.asn);
+
+    const owned = new Map<Prefix, Map<Asn, Detour[]>>();
+    function leadsToOwner(from: Asn, part: Prefix): boolean {
+      const catching = obtain(owned, part, () =>
+        groupBy(nesting.outward(part).flatMap(rulesFor), (rule) => rule.asn),
+      );
+      const nextHops = (each: Asn) => [
+        ...guard.nextHops(each, part),
+        ...(catching.get(each) ?? []).map(({ via }) => via),
+      ];
+      return reachable(from, nextHops).has(asn);
+    }
+
+    // All of a report's traffic may be for whichever part of its prefix leads to the owner.
     const reachesOwner = (report: Report) => {
       const narrower = nesting.outward(report.prefix).includes(prefix) ? report.prefix : prefix;
-      const nextHops = (each: Asn) => [
-        ...guard.nextHops(each, narrower),
-        ...(vias.get(each) ?? []).map(({ via }) => via),
-      ];
-      return reachable(report.asn, nextHops).has(asn);
+      return partsOf(narrower, nesting).some((part) => leadsToOwner(report.asn, part));
     };
-    return [...within(prefix), ...around(prefix)]
+    return [...partsOf(prefix, nesting).flatMap(reportsFor), ...around(prefix)]
       .filter(reachesOwner)
       .reduce((sum, { rate, forecast }) => sum + Math.max(rate ?? 0, forecast ?? 0), 0);
   };
+}
+
+/** The prefix itself, and every one inside it. */
+export function partsOf(prefix: Prefix, nesting: Nesting): Prefix[] {
+  return [prefix, ...nesting.children(prefix).flatMap((inner) => partsOf(inner, nesting))];
 }

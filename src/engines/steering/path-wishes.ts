@@ -1,11 +1,12 @@
 import type { Asn } from "../../net/asn.js";
+import { groupBy } from "../../net/grouping.js";
 import { type Forwarding, reachable } from "./forwarding.js";
 import { type Detour, pairKey, type SteeringInput } from "./input.js";
 
 export type PathObjection = "too-long" | "against-preference";
 
 /**
- * Checks the rules for one prefix together, because a rule further along can lengthen a path or lead
+ * Checks the rules that catch one prefix together, because a rule further along can lengthen a path or lead
  * it through a shunned AS. Each check holds for the worst subset of them. Undefined if no member has
  * such a wish.
  */
@@ -21,22 +22,36 @@ export function pathWishesOf({ networks, links, maxStretch }: SteeringInput) {
   }
   const latency = (from: Asn, to: Asn) => latencies.get(pairKey(from, to)) ?? 0;
 
+  /** Depth first, with its own stack because a path can be longer than the call stack is deep. */
   function slowestFrom(nextHops: (asn: Asn) => Asn[]): (asn: Asn) => number {
     const known = new Map<Asn, number>();
-    return function slowest(asn): number {
-      const total = known.get(asn);
-      if (total !== undefined) return total;
-      // A loop, which the guard refuses anyway, counts as endless.
-      known.set(asn, Infinity);
-      const worst = Math.max(0, ...nextHops(asn).map((next) => latency(asn, next) + slowest(next)));
-      known.set(asn, worst);
-      return worst;
+    const slowest = (asn: Asn) => known.get(asn) ?? Infinity;
+    return (start) => {
+      const stack = known.has(start) ? [] : [start];
+      for (let asn = stack.at(-1); asn !== undefined; asn = stack.at(-1)) {
+        // A loop, which the guard refuses anyway, counts as endless.
+        known.set(asn, Infinity);
+        const onward = nextHops(asn);
+        const unseen = onward.find((next) => !known.has(next));
+        if (unseen !== undefined) {
+          stack.push(unseen);
+          continue;
+        }
+        let worst = 0;
+        for (const next of onward) worst = Math.max(worst, latency(asn, next) + slowest(next));
+        known.set(asn, worst);
+        stack.pop();
+      }
+      return slowest(start);
     };
   }
 
   return (rules: Detour[], bgp: Forwarding): PathObjection | undefined => {
-    const vias = new Map(rules.map(({ asn, via }) => [asn, [via]]));
-    const nextHops = (asn: Asn) => [...bgp.nextHops(asn), ...(vias.get(asn) ?? [])];
+    const owned = groupBy(rules, ({ asn }) => asn);
+    const nextHops = (asn: Asn) => [
+      ...bgp.nextHops(asn),
+      ...(owned.get(asn) ?? []).map(({ via }) => via),
+    ];
     for (const { asn, via } of rules) {
       const avoided = shunned.get(asn);
       const onward = avoided && reachable(via, nextHops);
