@@ -2,7 +2,7 @@ import { sameRelationship } from "../engines/routing/topology.js";
 import type { Asn } from "../net/asn.js";
 import { InvalidInput } from "../net/errors.js";
 import { obtain } from "../net/grouping.js";
-import { checkPlausible } from "../net/rate.js";
+import { checkPlausible, parseRate } from "../net/rate.js";
 import { describeAdjacency } from "./caida.js";
 import { adjacencyKey, type FileLink, type FileMember } from "./cluster-file.js";
 import type { ClusterDraft } from "./cluster-records.js";
@@ -82,6 +82,8 @@ function checkLinks({ links }: ClusterDraft, check: Checker): void {
     const acceptors = link.detours.map(({ acceptedBy }) => acceptedBy);
     checkEnds("detours", acceptors);
     checkEnds("downAt", link.downAt);
+    checkRate(at("background"), link.background, link.capacity, check);
+    checkRate(at("reverseBackground"), link.reverseBackground, link.reverseCapacity, check);
 
     const [first, firstIndex] = obtain(firstOfPair, adjacencyKey(link), () => [link, index]);
     const parallel = `the parallel links[${firstIndex}]`;
@@ -94,6 +96,20 @@ function checkLinks({ links }: ClusterDraft, check: Checker): void {
     if (consentsOf(first) !== consentsOf(link)) {
       check.refuse(at("detours"), `it differs from ${parallel}; give both the same detours`);
     }
+  }
+}
+
+function checkRate(
+  path: FieldPath,
+  rate: number | null | undefined,
+  capacity: number,
+  check: Checker,
+): void {
+  try {
+    if (rate) checkPlausible(parseRate(rate), capacity);
+  } catch (error) {
+    if (!(error instanceof InvalidInput)) throw error;
+    check.refuse(path, error.message);
   }
 }
 
@@ -113,12 +129,7 @@ function checkReports({ links, reports }: ClusterDraft, check: Checker): void {
     check.participant(["reports", index, "asn"], asn, "report");
     check.once(["reports", index], `a report by AS${asn} for ${prefix}`);
     for (const field of ["rate", "forecast"] as const) {
-      try {
-        if (report[field] !== null) checkPlausible(report[field], egress.get(asn) ?? 0);
-      } catch (error) {
-        if (!(error instanceof InvalidInput)) throw error;
-        check.refuse(["reports", index, field], error.message);
-      }
+      checkRate(["reports", index, field], report[field], egress.get(asn) ?? 0, check);
     }
     asPaths?.forEach((path, at) => {
       if (path.length > 0 && !path.includes(asn)) return;

@@ -36,6 +36,10 @@ export interface FileLink {
   capacity: BitsPerSecond;
   /** From `b` to `a`. */
   reverseCapacity: BitsPerSecond;
+  /** Traffic from `a` to `b` that the cluster does not steer, in bits a second. Absent means none. */
+  background?: number;
+  /** The same from `b` to `a`. */
+  reverseBackground?: number;
   latencyMs: number;
   /** The ends that accept detours from the other end, each with its limit if it has one. */
   detours: { acceptedBy: Asn; limit: BitsPerSecond | null }[];

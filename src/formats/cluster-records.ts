@@ -84,6 +84,8 @@ const link = record((fields): FileLink | undefined => {
   const accepted = fields.optional("detours", detours, false);
   const rest = {
     name: fields.optional("name", name, null),
+    background: fields.optional("background", rate, undefined),
+    reverseBackground: fields.optional("reverseBackground", rate, undefined),
     latencyMs: fields.optional("latencyMs", latencyMs, 0),
     downAt: fields.optional("downAt", list(asn), []),
   };

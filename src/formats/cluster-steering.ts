@@ -36,10 +36,14 @@ export function steeringInputOf(
       paused: false,
     })),
     adjacencies: agreements.map(({ a, b, relationship }) => ({ a, b, relationship })),
-    links: inService.flat().flatMap(({ id, a, b, capacity, reverseCapacity, latencyMs }) => [
-      { id, from: a, to: b, capacity, latencyMs, background: 0 },
-      { id, from: b, to: a, capacity: reverseCapacity, latencyMs, background: 0 },
-    ]),
+    links: inService.flat().flatMap((link) => {
+      const { id, a, b, capacity, reverseCapacity, latencyMs } = link;
+      const { background = 0, reverseBackground = 0 } = link;
+      return [
+        { id, from: a, to: b, capacity, latencyMs, background },
+        { id, from: b, to: a, capacity: reverseCapacity, latencyMs, background: reverseBackground },
+      ];
+    }),
     consents: agreements.flatMap(({ a, b, detours }) =>
       detours.map(({ acceptedBy: to, limit }) => ({ from: to === a ? b : a, to, limit })),
     ),

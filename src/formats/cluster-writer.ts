@@ -69,6 +69,8 @@ function writeLink(link: FileLink): JsonObject {
     name: link.name,
     capacity: writeRate(link.capacity),
     reverseCapacity: writeRate(unless(link.reverseCapacity, link.capacity)),
+    background: writeRate(unless(link.background ?? 0, 0)),
+    reverseBackground: writeRate(unless(link.reverseBackground ?? 0, 0)),
     latencyMs: unless(link.latencyMs, 0),
     detours: isMutual || unlessEmpty(consents),
     downAt: unlessEmpty(link.downAt),
