@@ -9,6 +9,7 @@ import { importCommand } from "./commands/import.js";
 import { routesCommand } from "./commands/routes.js";
 import { serveCommand } from "./commands/serve.js";
 import { steerCommand } from "./commands/steer.js";
+import { studyCommand } from "./commands/study.js";
 import { workerCommand } from "./commands/worker.js";
 import { warn } from "./output.js";
 
@@ -25,7 +26,8 @@ const program = new Command("peerloom")
   .addCommand(exportCommand())
   .commandsGroup("Offline, on your own files:")
   .addCommand(routesCommand())
-  .addCommand(steerCommand());
+  .addCommand(steerCommand())
+  .addCommand(studyCommand());
 
 try {
   await program.parseAsync();

@@ -1,0 +1,96 @@
+import * as Observable from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+import type { Axis, Plot, Series } from "./study.js";
+
+/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
+const COLOURS = ["#0072b2", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"];
+const REFERENCE_COLOURS = ["#888888", "#000000"];
+const SYMBOLS = ["circle", "square", "triangle", "diamond", "cross", "star"] as const;
+
+const LAYOUT = {
+  width: 760,
+  height: 420,
+  marginTop: 48,
+  marginRight: 150,
+  marginBottom: 50,
+  marginLeft: 72,
+};
+const LEGEND_ROW = 22;
+const MOST_TICKS = 8;
+
+/** A plot as a file of its own, with a white ground so that it also reads on a dark page. */
+export function renderSvg({ title, kind, x, y, series }: Plot): string {
+  const { document } = parseHTML("<html></html>");
+  const xs = [...new Set(series.flatMap(({ points }) => points.map(([value]) => value)))];
+  const svg = Observable.plot({
+    ...LAYOUT,
+    document,
+    ariaLabel: title,
+    x: {
+      ...scaleOf(x),
+      ...(xs.length <= MOST_TICKS && { ticks: xs, tickFormat: (tick: number) => `${tick}` }),
+    },
+    y: { ...scaleOf(y), grid: true, nice: true },
+    marks: [
+      Observable.text([title], {
+        frameAnchor: "top-left",
+
+        dy: 12 - LAYOUT.marginTop,
+        fontSize: 15,
+        fontWeight: "bold",
+      }),
+      series.map((each, row) => marksOf(each, kind, row, series)),
+    ],
+  });
+  svg.setAttribute("style", "background: white; color: #222; font-size: 13px");
+  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  return `${svg.outerHTML}\n`;
+}
+
+function scaleOf({ label, log }: Axis): Observable.ScaleOptions {
+  return {
+    label,
+    labelAnchor: "center",
+    labelArrow: "none",
+    type: log ? "log" : "linear",
+    inset: 8,
+  };
+}
+
+/** One series, and its row of the legend. */
+function marksOf(series: Series, kind: Plot["kind"], row: number, all: Series[]) {
+  const { name, points, isReference } = series;
+  const alike = all.filter((each) => !each.isReference === !isReference);
+  // The baseline comes last, and keeps its colour in a plot that has no bound.
+  const rank = (isReference ? alike.toReversed() : alike).indexOf(series);
+  const palette = isReference ? REFERENCE_COLOURS : COLOURS;
+  const colour = palette[rank % palette.length];
+  const dot = { fill: colour, symbol: SYMBOLS[rank % SYMBOLS.length], r: 3.5 };
+  const legend = { frameAnchor: "top-right", dy: row * LEGEND_ROW } as const;
+  const label = Observable.text([name], {
+    ...legend,
+    dx: 36,
+    textAnchor: "start",
+    lineAnchor: "middle",
+  });
+  if (isReference) {
+    return [
+      Observable.line(points, { stroke: colour, strokeDasharray: "6 4" }),
+      Observable.text(["– –"], {
+        ...legend,
+        dx: 22,
+        fill: colour,
+        textAnchor: "middle",
+        lineAnchor: "middle",
+        fontWeight: "bold",
+      }),
+      label,
+    ];
+  }
+  return [
+    kind === "lines" ? Observable.line(points, { stroke: colour, strokeWidth: 2 }) : null,
+    Observable.dot(points, kind === "lines" ? dot : { ...dot, r: 2.5, fillOpacity: 0.6 }),
+    Observable.dot([name], { ...dot, ...legend, dx: 22 }),
+    label,
+  ];
+}
