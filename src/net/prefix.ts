@@ -1,6 +1,7 @@
 import { type AddressBits, formatAddressBits, readAddressBits } from "./address.js";
 import type { Brand } from "./brand.js";
 import { InvalidInput, quote } from "./errors.js";
+import { obtain } from "./grouping.js";
 
 /** An IPv4 or IPv6 prefix in its one canonical spelling, so equal prefixes are equal strings. */
 export type Prefix = Brand<string, "Prefix">;
@@ -104,6 +105,8 @@ export interface Nesting {
   outward(prefix: Prefix): Prefix[];
   /** The prefixes directly inside this one. */
   children(prefix: Prefix): Prefix[];
+  /** Whether it covers another, or another covers it. */
+  isOverlapped(prefix: Prefix): boolean;
 }
 
 export function nest(prefixes: Iterable<Prefix>): Nesting {
@@ -115,19 +118,23 @@ export function nest(prefixes: Iterable<Prefix>): Nesting {
 
   const outward = new Map<Prefix, Prefix[]>();
   const children = new Map<Prefix, Prefix[]>();
+  const overlapped = new Set<Prefix>();
   let open: typeof blocks = [];
   for (const block of blocks) {
     open = [block, ...open.filter((outer) => holds(outer, block))];
-    outward.set(
-      block.prefix,
-      open.map(({ prefix }) => prefix),
-    );
-    children.set(block.prefix, []);
-    if (open[1]) children.get(open[1].prefix)?.push(block.prefix);
+    if (open[1]) {
+      outward.set(
+        block.prefix,
+        open.map(({ prefix }) => prefix),
+      );
+      obtain(children, open[1].prefix, () => []).push(block.prefix);
+      overlapped.add(open[1].prefix).add(block.prefix);
+    }
   }
   return {
     outward: (prefix) => outward.get(prefix) ?? [prefix],
     children: (prefix) => children.get(prefix) ?? [],
+    isOverlapped: (prefix) => overlapped.has(prefix),
   };
 }
 

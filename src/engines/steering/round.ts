@@ -25,6 +25,8 @@ export interface Gate {
   objectionTo: (detour: Detour) => Objection | undefined;
   /** Takes the rule in, unless there is an objection, which it gives. */
   admit: (detour: Detour) => Objection | undefined;
+  /** `admit` for several ASes' rules for one prefix. It gives those that it turns down. */
+  admitTogether: (detours: Detour[]) => Detour[];
 }
 
 export function openRound(input: SteeringInput): Round {
@@ -69,5 +71,23 @@ export function openGate({ input, nesting, bgpOf, obstacleTo }: Round): Gate {
     return undefined;
   }
 
-  return { guard, limits, objectionTo, admit };
+  /** Fewer rules never break a limit, so if all of them fit the limits need not be asked again. */
+  function admitTogether(detours: Detour[]): Detour[] {
+    const prefix = detours[0]?.prefix;
+    if (!prefix || !limits.exist) return detours.filter(admit);
+    const earlier = limits.rulesFor(prefix);
+    const owners = new Set(detours.map(({ asn }) => asn));
+    const isReplacing = earlier.some(({ asn }) => owners.has(asn));
+    if (isReplacing || limits.objectionTo(prefix, [...earlier, ...detours]))
+      return detours.filter(admit);
+    const refused = detours.filter((detour) => {
+      if (obstacleTo(detour) ?? guard.wouldLoop(detour)) return true;
+      guard.add(detour);
+      return false;
+    });
+    limits.set(prefix, [...earlier, ...detours.filter((detour) => !refused.includes(detour))]);
+    return refused;
+  }
+
+  return { guard, limits, objectionTo, admit, admitTogether };
 }

@@ -73,12 +73,13 @@ function unwanted(
   rules: PlannedRule[],
   planned: PlannerResult,
 ): Withdrawal[] {
-  if (standing.length === 0) return [];
-  const successors = new Map(rules.map((rule) => [slotKey(rule), rule]));
-  return standing.flatMap((rule): Withdrawal[] => {
-    const successor = successors.get(slotKey(rule));
-    if (successor?.renews === rule.id) return [];
-    const reason = successor ? "superseded" : planned.hasTraffic(rule) ? "cleared" : "idle";
-    return [{ id: rule.id, reason }];
+  const renewed = new Set(rules.map(({ renews }) => renews));
+  const dropped = standing.filter(({ id }) => !renewed.has(id));
+  if (dropped.length === 0) return [];
+  const kept = new Set<string | null>(standing.map(({ id }) => id));
+  const replaced = new Set(rules.filter(({ renews }) => !kept.has(renews)).map(slotKey));
+  return dropped.map((rule): Withdrawal => {
+    if (replaced.has(slotKey(rule))) return { id: rule.id, reason: "superseded" };
+    return { id: rule.id, reason: planned.hasTraffic(rule) ? "cleared" : "idle" };
   });
 }

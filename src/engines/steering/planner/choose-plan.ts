@@ -14,6 +14,9 @@ const FEWEST_DEMANDS = 600;
 /** Passes times demands. It bounds a round's work, and a large cluster goes on in the next round. */
 const WORK_BUDGET = 500_000;
 
+/** If the cautious search changes less than this share of the rules, a bold one would not pay. */
+const UNSETTLED = 0.05;
+
 const copyOf = (plan: Plan): Plan =>
   plan.map((rules) => (rules.size > 0 ? new Map(rules) : new Map()));
 
@@ -43,6 +46,7 @@ function assess(flows: Flows, plan: Plan) {
  * The plan to propose. It tries a cautious search, in which each change must pay for itself, and a
  * bold one, and keeps the best after the price of their changes. So steady traffic gives steady
  * rules. `bare` is the plan without any of the planner's rules, and no result delivers less than it.
+ * It leaves the loads as they are under the result.
  */
 export function choosePlan(search: Search, bare: Plan): Plan {
   const { flows, permits, standing } = search;
@@ -77,7 +81,10 @@ export function choosePlan(search: Search, bare: Plan): Plan {
       }),
     );
   }
-  if (candidates.every(({ delivered }) => offered - delivered > price)) {
+  const ruleCount = countChanges(standing, bare);
+  const isWorthMore = ({ plan, delivered }: typeof withoutRules) =>
+    offered - delivered > price && countChanges(plan, standing) >= UNSETTLED * ruleCount;
+  if (candidates.every(isWorthMore)) {
     const free = { changeCost: 0, changeShare: 0 };
     candidates.push(
       attempt((plan) => {
@@ -90,7 +97,9 @@ export function choosePlan(search: Search, bare: Plan): Plan {
   // The first rules cost nothing to change, and neither does going back to BGP.
   const scoreOf = ({ plan, value }: typeof withoutRules) =>
     value - (isSteering && plan !== bare ? price * countChanges(plan, standing) : 0);
-  return candidates
+  const chosen = candidates
     .filter(({ delivered }) => delivered >= withoutRules.delivered * (1 - 1e-9))
-    .reduce((best, each) => (scoreOf(each) > scoreOf(best) ? each : best), withoutRules).plan;
+    .reduce((best, each) => (scoreOf(each) > scoreOf(best) ? each : best), withoutRules);
+  if (chosen !== candidates.at(-1)) flows.settle(chosen.plan, SWEEPS);
+  return chosen.plan;
 }

@@ -12,7 +12,8 @@ export interface Model {
   indexOf: Map<Prefix, number>;
   /** Leaves out the rules for prefixes that have no rates, and those without a link. */
   planOf(rules: Detour[]): Plan;
-  rulesOf(plan: Plan): Detour[];
+  /** One commodity's rules, in the order of their owners. */
+  detoursOf: (prefix: Prefix, rules: Map<number, number>) => Detour[];
 }
 
 export function modelOf(round: Round): Model {
@@ -34,15 +35,9 @@ export function modelOf(round: Round): Model {
       }
       return plan;
     },
-    rulesOf(plan) {
-      const detours: Detour[] = [];
-      plan.forEach((rules, index) => {
-        const { prefix } = commodities[index]!;
-        for (const node of [...rules.keys()].sort((a, b) => a - b)) {
-          detours.push({ asn: asns[node]!, prefix, via: asns[head[rules.get(node)!]!]! });
-        }
-      });
-      return detours;
-    },
+    detoursOf: (prefix, rules) =>
+      [...rules.keys()]
+        .sort((a, b) => a - b)
+        .map((node) => ({ asn: asns[node]!, prefix, via: asns[head[rules.get(node)!]!]! })),
   };
 }

@@ -1,10 +1,14 @@
 import type { Asn } from "../../../net/asn.js";
-import { groupBy, obtain } from "../../../net/grouping.js";
+import { obtain } from "../../../net/grouping.js";
 import type { Prefix } from "../../../net/prefix.js";
+import { measuredIn } from "../division.js";
 import type { Detour } from "../input.js";
 import type { Gate, Round } from "../round.js";
-import { ARRIVED, FIRST_FORK } from "./commodities.js";
-import type { Flows, Plan } from "./flows.js";
+import { allowancesOf, NO_LIMITS } from "./allowances.js";
+import { ARRIVED } from "./commodities.js";
+import type { Plan } from "./flows.js";
+import type { Model } from "./model.js";
+import { type Edges, reachOf } from "./reach.js";
 
 /**
  * Keeps the search to the rules that the gate will admit. It answers for the open commodity, on
@@ -14,117 +18,69 @@ export interface Permits {
   /** Tells the limits about a whole plan, before a search changes it. */
   adopt(plan: Plan): void;
   open(index: number, rules: Map<number, number>): void;
-  /** Whether the node's exit is backpressure's to choose. */
-  isPinned(node: number): boolean;
+  /** Whether the node's exit is backpressure's to choose, or the node may have no more rules. */
+  isFixed(node: number): boolean;
   allows(node: number, trunk: number): boolean;
-  /** Called after each change to the open commodity's rules. */
-  update(): void;
+  /** Called after each change to a node's rule for the open commodity. */
+  update(node: number): void;
 }
 
 /** `pinned` are the backlogs without a rate, which the planner neither moves nor adds to. */
 export function createPermits(
   round: Round,
-  gate: Gate,
-  flows: Flows,
+  { guard, limits }: Gate,
+  model: Model,
   pinned: Pick<Detour, "asn" | "prefix">[],
   others: Detour[],
 ): Permits {
   const { input, nesting, obstacleTo } = round;
+  const { flows, indexOf } = model;
   const { asns, nodeOf, head } = flows.trunks;
-  const { guard, limits } = gate;
-
-  // A neighbour that says nothing has an unknown load, not none.
-  const isMeasured = new Uint8Array(asns.length);
-  for (const asn of input.completeReporters) isMeasured[nodeOf.get(asn)!] = 1;
-  for (const { asn, rate } of isMeasured.includes(0) ? input.reports : []) {
-    if (rate !== null) isMeasured[nodeOf.get(asn)!] = 1;
-  }
+  const leadsTo = reachOf(flows);
+  const allowances = limits.exist ? allowancesOf(round, model, limits, leadsTo, others) : NO_LIMITS;
+  const measured = measuredIn(input);
+  const isMeasured = asns.map((asn) => measured.has(asn));
 
   const pinnedAt = new Map<Prefix, Set<Asn>>();
   for (const { asn, prefix } of pinned) obtain(pinnedAt, prefix, () => new Set()).add(asn);
-  const heldRules = groupBy([...input.liveRules, ...others], ({ prefix }) => prefix);
-  const heldEdges = new Map<Prefix, Map<number, number[]>>();
+
+  // A new rule must make no loop with any rule that a router may hold.
+  const heldEdges = flows.commodities.map((): Edges | undefined => undefined);
+  for (const { asn, prefix, via } of [...input.liveRules, ...others]) {
+    const index = indexOf.get(prefix);
+    const from = nodeOf.get(asn);
+    const to = nodeOf.get(via);
+    if (index === undefined || from === undefined || to === undefined) continue;
+    const edges = (heldEdges[index] ??= new Map<number, number[]>());
+    edges.set(from, edges.get(from)?.concat(to) ?? [to]);
+  }
 
   let prefix: Prefix;
-  let rules: Map<number, number>;
   let stuck: Set<Asn> | undefined;
-  let held: Map<number, number[]> | undefined;
-
-  const visitedIn = new Int32Array(asns.length);
-  const stack = new Int32Array(asns.length);
-  let [visit, height] = [0, 0];
-
-  function push(node: number): void {
-    if (visitedIn[node] === visit) return;
-    visitedIn[node] = visit;
-    stack[height++] = node;
-  }
-
-  function pushExit(exit: number): void {
-    if (exit >= 0) push(head[exit]!);
-    else if (exit <= FIRST_FORK) flows.branches(exit).forEach(pushExit);
-  }
-
-  /** The guard's question, for one prefix: over BGP, the rules that routers may hold, and the plan. */
-  function leadsTo(from: number, goal: number): boolean {
-    visit++;
-    height = 0;
-    push(from);
-    while (height > 0 && visitedIn[goal] !== visit) {
-      const node = stack[--height]!;
-      pushExit(flows.bgpExit(node));
-      pushExit(flows.exit(node));
-      held?.get(node)?.forEach(push);
-    }
-    return visitedIn[goal] === visit;
-  }
-
-  function edgesOf(detours: Detour[]): Map<number, number[]> {
-    const edges = new Map<number, number[]>();
-    for (const { asn, via } of detours) {
-      const [from, to] = [nodeOf.get(asn), nodeOf.get(via)];
-      if (from !== undefined && to !== undefined) obtain(edges, from, () => []).push(to);
-    }
-    return edges;
-  }
-
-  const detoursOf = (of: Prefix, chosen: Map<number, number>): Detour[] =>
-    [...chosen].map(([node, trunk]) => ({
-      asn: asns[node]!,
-      prefix: of,
-      via: asns[head[trunk]!]!,
-    }));
+  let held: Edges | undefined;
 
   return {
     adopt(plan) {
-      if (!limits.exist) return;
-      flows.commodities.forEach((each, index) => {
-        limits.set(each.prefix, detoursOf(each.prefix, plan[index]!));
-      });
+      allowances.adopt(plan);
     },
-    open(index, chosen) {
+    open(index, rules) {
       prefix = flows.commodities[index]!.prefix;
-      rules = chosen;
-      stuck = pinnedAt.get(prefix);
-      const live = heldRules.get(prefix);
-      held = live && obtain(heldEdges, prefix, () => edgesOf(live));
+      stuck = pinnedAt.size > 0 ? pinnedAt.get(prefix) : undefined;
+      held = heldEdges[index];
+      allowances.open(prefix, rules);
     },
-    isPinned: (node) => stuck?.has(asns[node]!) ?? false,
+    isFixed: (node) => stuck?.has(asns[node]!) === true || allowances.isSpent(node),
     allows(node, trunk) {
       const next = head[trunk]!;
-      const isKnown = isMeasured[next] === 1 && !stuck?.has(asns[next]!);
-      if ((!isKnown && flows.bgpExit(next) !== ARRIVED) || leadsTo(next, node)) return false;
+      const isKnown = isMeasured[next]! && !stuck?.has(asns[next]!);
+      if ((!isKnown && flows.bgpExit(next) !== ARRIVED) || leadsTo(next, node, held)) return false;
       const detour = { asn: asns[node]!, prefix, via: asns[next]! };
       if (obstacleTo(detour)) return false;
-      const isTangled = nesting.outward(prefix).length > 1 || nesting.children(prefix).length > 0;
-      if (isTangled && guard.wouldLoop(detour)) return false;
-      return (
-        !limits.exist ||
-        !limits.objectionTo(prefix, detoursOf(prefix, new Map(rules).set(node, trunk)))
-      );
+      if (nesting.isOverlapped(prefix) && guard.wouldLoop(detour)) return false;
+      return allowances.allows(node, trunk);
     },
-    update() {
-      if (limits.exist) limits.set(prefix, detoursOf(prefix, rules));
+    update(node) {
+      allowances.update(node);
     },
   };
 }

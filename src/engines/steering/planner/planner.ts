@@ -35,23 +35,27 @@ export function plan(
   others.forEach(sandbox.admit);
   const search = {
     flows,
-    permits: createPermits(round, sandbox, flows, pinned, others),
+    permits: createPermits(round, sandbox, model, pinned, others),
     standing: model.planOf([...standing, ...others]),
   };
   const taken = new Set(others.map(slotKey));
   const isOwn = (rule: Detour) => taken.size === 0 || !taken.has(slotKey(rule));
-  const wanted = model.rulesOf(choosePlan(search, bare)).filter(isOwn);
+  let chosen = choosePlan(search, bare);
 
-  const admitted = wanted.filter((rule) => !gate.admit(rule));
-  let chosen = model.planOf([...admitted, ...others]);
+  const refused: Detour[] = [];
+  chosen.forEach((rules, index) => {
+    if (rules.size === 0) return;
+    const wanted = model.detoursOf(flows.commodities[index]!.prefix, rules).filter(isOwn);
+    refused.push(...gate.admitTogether(wanted));
+  });
   // The gate sees rules on overlapping prefixes together, and so can turn down part of a plan.
-  if (
-    admitted.length < wanted.length &&
-    flows.settle(chosen, SWEEPS) < flows.settle(bare, SWEEPS)
-  ) {
-    chosen = bare;
+  if (refused.length > 0) {
+    for (const { asn, prefix } of refused) {
+      chosen[model.indexOf.get(prefix)!]!.delete(flows.trunks.nodeOf.get(asn)!);
+    }
+    if (flows.settle(chosen, SWEEPS) < flows.settle(bare, SWEEPS)) chosen = bare;
+    flows.settle(chosen, SWEEPS);
   }
-  flows.settle(chosen, SWEEPS);
 
   return {
     rules: explainPlan(flows, chosen).filter(isOwn),

@@ -58,7 +58,7 @@ function move(
   const amount = flows.flow[node]!;
   const present = flows.exit(node);
   const bgp = flows.bgpExit(node);
-  if (amount < 1 || bgp === ARRIVED || bgp === NO_ROUTE || permits.isPinned(node)) return false;
+  if (amount < 1 || bgp === ARRIVED || bgp === NO_ROUTE || permits.isFixed(node)) return false;
   if (present === bgp && flows.peak(present, 0) < QUIET) return false;
 
   const kept = standing.size > 0 ? (standing.get(node) ?? bgp) : bgp;
@@ -87,7 +87,7 @@ function move(
     return false;
   }
   flows.reroute(node, best, amount);
-  permits.update();
+  permits.update(node);
   return true;
 }
 
@@ -112,7 +112,7 @@ function pruneCommodity(
   permits.open(index, rules);
   flows.trace();
   for (const node of rules.keys()) {
-    if (permits.isPinned(node)) continue;
+    if (permits.isFixed(node)) continue;
     const trunk = flows.exit(node);
     const bgp = flows.bgpExit(node);
     const amount = flows.flow[node]!;
@@ -120,7 +120,7 @@ function pruneCommodity(
     flows.shift(trunk, -amount);
     const isNeeded = amount >= 1 && flows.peak(bgp, amount) >= threshold;
     flows.reroute(node, isNeeded ? trunk : bgp, amount);
+    if (!isNeeded) permits.update(node);
   }
-  if (rules.size < before) permits.update();
   return rules.size < before;
 }
