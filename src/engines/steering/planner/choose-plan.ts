@@ -17,8 +17,10 @@ const WORK_BUDGET = 500_000;
 /** If the cautious search changes less than this share of the rules, a bold one would not pay. */
 const UNSETTLED = 0.05;
 
-const copyOf = (plan: Plan): Plan =>
-  plan.map((rules) => (rules.size > 0 ? new Map(rules) : new Map()));
+/** With no more demands than this, it matters which moves first, so several orders are tried. */
+const FEW_DEMANDS = 200;
+
+const copyOf = (plan: Plan): Plan => plan.map((rules) => new Map(rules));
 
 function countChanges(plan: Plan, standing: Plan): number {
   let changes = 0;
@@ -85,18 +87,24 @@ export function choosePlan(search: Search, bare: Plan): Plan {
   const isWorthMore = ({ plan, delivered }: typeof withoutRules) =>
     offered - delivered > price && countChanges(plan, standing) >= UNSETTLED * ruleCount;
   if (candidates.every(isWorthMore)) {
-    const free = { changeCost: 0, changeShare: 0 };
-    candidates.push(
-      attempt((plan) => {
-        improve(search, plan, { ...free, passes: passes(3), drops: false });
-        improve(search, plan, { ...free, passes: passes(7), drops: true });
-      }),
-    );
+    const bySize = (sign: number) => {
+      const sizes = flows.commodities.map(({ rates }) => rates.reduce((a, b) => a + b, 0));
+      return [...sizes.keys()].sort((a, b) => sign * (sizes[a]! - sizes[b]!));
+    };
+    for (const order of demands > FEW_DEMANDS ? [undefined] : [undefined, bySize(1), bySize(-1)]) {
+      const free = { changeCost: 0, changeShare: 0, order };
+      candidates.push(
+        attempt((plan) => {
+          improve(search, plan, { ...free, passes: passes(3), drops: false });
+          improve(search, plan, { ...free, passes: passes(7), drops: true });
+        }),
+      );
+    }
   }
 
-  // The first rules cost nothing to change, and neither does going back to BGP.
+  // The first rules cost nothing. Going back to BGP does, or rules would go before links are `CLEAR`.
   const scoreOf = ({ plan, value }: typeof withoutRules) =>
-    value - (isSteering && plan !== bare ? price * countChanges(plan, standing) : 0);
+    value - (isSteering ? price * countChanges(plan, standing) : 0);
   const chosen = candidates
     .filter(({ delivered }) => delivered >= withoutRules.delivered * (1 - 1e-9))
     .reduce((best, each) => (scoreOf(each) > scoreOf(best) ? each : best), withoutRules);

@@ -1,4 +1,4 @@
-import { ARRIVED, type Commodity, FIRST_FORK, NO_ROUTE, UNSET } from "./commodities.js";
+import { ARRIVED, type Commodity, FIRST_FORK, UNSET } from "./commodities.js";
 import { Paths } from "./paths.js";
 import type { Trunks } from "./trunks.js";
 

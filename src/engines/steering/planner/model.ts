@@ -25,7 +25,7 @@ export function modelOf(round: Round): Model {
     flows: new Flows(trunks, commodities),
     indexOf,
     planOf(rules) {
-      const plan: Plan = commodities.map(() => new Map());
+      const plan: Plan = commodities.map(() => new Map<number, number>());
       for (const { asn, prefix, via } of rules) {
         const index = indexOf.get(prefix);
         const node = nodeOf.get(asn);

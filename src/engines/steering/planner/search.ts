@@ -27,6 +27,8 @@ export interface Tactics {
   /** What a departure from the standing plan costs: a fixed part, and a share of what it moves. */
   changeCost: number;
   changeShare: number;
+  /** The order in which the commodities take their turns, if not the plan's. */
+  order?: number[];
 }
 
 /** Gives each AS and prefix in turn its cheapest exit, until none changes or the passes run out. */
@@ -37,7 +39,8 @@ export function improve(search: Search, plan: Plan, tactics: Tactics): void {
   for (let pass = 0, moves = 1; pass < tactics.passes && moves > 0; pass++) {
     if (pass > 0 && tactics.drops) flows.sweep(plan);
     moves = 0;
-    for (let index = 0; index < plan.length; index++) {
+    for (let turn = 0; turn < plan.length; turn++) {
+      const index = tactics.order?.[turn] ?? turn;
       flows.open(flows.commodities[index]!, plan[index]!);
       permits.open(index, plan[index]!);
       flows.trace();
