@@ -41,8 +41,16 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
 
   /** The class that all of an AS's routes in use share, if they share one. */
   function classAt(asn: Asn, bgp: Forwarding): Role | undefined {
-    if (bgp.hops(asn) === 0) return "customer";
-    const classes = new Set(bgp.nextHops(asn).map((next) => classVia(asn, next, bgp)));
+    const classes = new Set<Role | undefined>();
+    const siblings = new Set([asn]);
+    for (const each of siblings) {
+      if (bgp.hops(each) === 0) classes.add("customer");
+      for (const next of bgp.nextHops(each)) {
+        const role = neighboursOf(each).get(next)?.role;
+        if (role === "sibling") siblings.add(next);
+        else classes.add(role);
+      }
+    }
     return classes.size === 1 ? [...classes][0] : undefined;
   }
 
@@ -84,7 +92,6 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
     if (owner.paused || receiver.paused) return "paused";
     if (isRefused(detour)) return "refused";
 
-    // Finite hop counts also bound the recursion in `classAt`.
     const hops = bgp.hops(asn);
     if (hops === 0 || hops === Infinity || bgp.hops(via) === Infinity) return "no-route";
     if (!neighbour.consents && !owesRoute(detour, bgp)) return "no-consent";

@@ -144,11 +144,15 @@ function combine(
     return hopCounts.get(start) ?? Infinity;
   }
 
-  function path(asn: Asn): Asn[] {
-    const own = reported.get(asn);
-    if (own) return distinctHops(own[0] ?? []);
-    const [next] = hops(asn) < Infinity ? nextHops(asn) : [];
-    return next === undefined ? [] : [next, ...path(next)];
+  function path(start: Asn): Asn[] {
+    const walked: Asn[] = [];
+    for (let asn: Asn | undefined = start; asn !== undefined;) {
+      const own = reported.get(asn);
+      if (own) return [...walked, ...distinctHops(own[0] ?? [])];
+      asn = hops(asn) < Infinity ? nextHops(asn)[0] : undefined;
+      if (asn !== undefined) walked.push(asn);
+    }
+    return walked;
   }
 
   const reportedPaths = (asn: Asn) => reported.get(asn);
