@@ -29,7 +29,19 @@ export interface Gate {
   admitTogether: (detours: Detour[]) => Detour[];
 }
 
-export function openRound(input: SteeringInput): Round {
+/** What an AS has left behind counts for nothing, except for its rules, which must be withdrawn. */
+function withoutLeavers(input: SteeringInput): SteeringInput {
+  const known = new Set(input.networks.map(({ asn }) => asn));
+  return {
+    ...input,
+    adjacencies: input.adjacencies.filter(({ a, b }) => known.has(a) && known.has(b)),
+    links: input.links.filter(({ from, to }) => known.has(from) && known.has(to)),
+    reports: input.reports.filter(({ asn }) => known.has(asn)),
+  };
+}
+
+export function openRound(given: SteeringInput): Round {
+  const input = withoutLeavers(given);
   const prefixes = new Set<Prefix>(input.networks.flatMap((network) => network.prefixes));
   for (const { prefix } of input.reports) prefixes.add(prefix);
   for (const { prefix } of input.liveRules) prefixes.add(prefix);
