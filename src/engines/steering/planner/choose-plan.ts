@@ -101,6 +101,8 @@ export function choosePlan(search: Search, bare: Plan): Plan {
       );
     }
   }
+  // A move is priced on its own paths only, so with few and large demands it can turn out a loss.
+  if (isSteering && demands <= FEW_DEMANDS) candidates.push(attempt(() => undefined));
 
   // The first rules cost nothing. Going back to BGP does, or rules would go before links are `CLEAR`.
   const scoreOf = ({ plan, value }: typeof withoutRules) =>
