@@ -30,7 +30,7 @@ export function renderSvg({ title, kind, x, y, series }: Plot): string {
       ...scaleOf(x),
       ...(xs.length <= MOST_TICKS && { ticks: xs, tickFormat: (tick: number) => `${tick}` }),
     },
-    y: { ...scaleOf(y), grid: true, nice: true },
+    y: { ...scaleOf(y), grid: true, nice: true, labelOffset: LAYOUT.marginLeft - 8 },
     marks: [
       Observable.text([title], {
         frameAnchor: "top-left",
