@@ -1,8 +1,10 @@
 import { report } from "./report.js";
 import { measureRoutes } from "./routes.js";
+import { measureSteering, reportLargeRounds } from "./steering.js";
 
-const BENCHMARKS = [measureRoutes];
+const BENCHMARKS = [measureRoutes, measureSteering];
 
 const measurements = [];
 for (const measure of BENCHMARKS) measurements.push(...(await measure()));
 report(measurements);
+reportLargeRounds(false);

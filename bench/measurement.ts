@@ -4,8 +4,8 @@ export interface Measurement {
   baseline: string;
   oursMs: number;
   baselineMs: number;
-  /** How many times as fast as the baseline we must be. */
-  target: number;
+  /** How many times as fast as the baseline we must be. Null if the ratio is only for information. */
+  target: number | null;
 }
 
 export function median(values: number[]): number {

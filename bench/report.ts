@@ -5,7 +5,7 @@ import type { Measurement } from "./measurement.js";
 /** Prints the ratios and the hardware, and fails the process if a ratio misses its target. */
 export function report(measurements: Measurement[]): void {
   const meetsTarget = ({ oursMs, baselineMs, target }: Measurement) =>
-    baselineMs >= oursMs * target;
+    baselineMs >= oursMs * (target ?? 0);
   printTable(
     ["WORK", "OURS", "BASELINE", "ITS TIME", "RATIO", "TARGET"],
     measurements.map((each) => [
@@ -14,7 +14,7 @@ export function report(measurements: Measurement[]): void {
       each.baseline,
       `${each.baselineMs.toFixed(2)} ms`,
       (each.baselineMs / each.oursMs).toFixed(1),
-      `${each.target} ${meetsTarget(each) ? "met" : "MISSED"}`,
+      each.target === null ? "" : `${each.target} ${meetsTarget(each) ? "met" : "MISSED"}`,
     ]),
   );
   const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;

@@ -95,7 +95,7 @@ export function choosePlan(search: Search, bare: Plan): Plan {
       const free = { changeCost: 0, changeShare: 0, order };
       candidates.push(
         attempt((plan) => {
-          improve(search, plan, { ...free, passes: passes(3), drops: false });
+          improve(search, plan, { ...free, passes: passes(2), drops: false });
           improve(search, plan, { ...free, passes: passes(7), drops: true });
         }),
       );

@@ -13,6 +13,9 @@ const LEAST_GAIN = 0.001;
 /** Traffic on a path that is emptier than this stays where it is. */
 const QUIET = 0.5;
 
+/** A pass that changes no more than this share of the rules is the last. */
+const SETTLED = 0.03;
+
 export interface Search {
   flows: Flows;
   permits: Permits;
@@ -31,14 +34,14 @@ export interface Tactics {
   order?: number[];
 }
 
-/** Gives each AS and prefix in turn its cheapest exit, until none changes or the passes run out. */
+/** Gives each AS and prefix in turn its cheapest exit, until few change or the passes run out. */
 export function improve(search: Search, plan: Plan, tactics: Tactics): void {
   const { flows, permits } = search;
   flows.drops = tactics.drops;
   flows.settle(plan, 4);
-  for (let pass = 0, moves = 1; pass < tactics.passes && moves > 0; pass++) {
+  for (let pass = 0; pass < tactics.passes; pass++) {
     if (pass > 0 && tactics.drops) flows.sweep(plan);
-    moves = 0;
+    let [moves, rules] = [0, 0];
     for (let turn = 0; turn < plan.length; turn++) {
       const index = tactics.order?.[turn] ?? turn;
       flows.open(flows.commodities[index]!, plan[index]!);
@@ -47,7 +50,9 @@ export function improve(search: Search, plan: Plan, tactics: Tactics): void {
       for (let at = 0; at < flows.reachedCount; at++) {
         if (move(search, flows.reached[at]!, search.standing[index]!, tactics)) moves++;
       }
+      rules += plan[index]!.size;
     }
+    if (moves <= SETTLED * rules) break;
   }
   flows.drops = true;
 }
