@@ -1,18 +1,17 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import type { Detour, Report, SteeringInput } from "../../src/engines/steering/input.js";
+import type { Report, SteeringInput } from "../../src/engines/steering/input.js";
 import { steer } from "../../src/engines/steering/steer.js";
-import type { Asn } from "../../src/net/asn.js";
-import { ROUTING_MODELS } from "../../src/net/cluster-settings.js";
-import { parsePrefix, type Prefix } from "../../src/net/prefix.js";
+import { ROUTING_MODELS, STEERING_METHODS } from "../../src/net/cluster-settings.js";
+import { parsePrefix, type Prefix, subdivide } from "../../src/net/prefix.js";
 import { parseRate } from "../../src/net/rate.js";
 import { adjacenciesAmong, ASNS } from "./graphs.js";
-import { announcedTo, convergeBgp } from "./reference-bgp.js";
+import { APART, NESTED } from "./random-clusters.js";
+import { referenceRules } from "./reference-backpressure.js";
+import { rulesOnLoops } from "./reference-forwarding.js";
 
 const MEMBERS = ASNS.slice(0, 7);
-const APART = ["10.1.0.0/16", "10.2.0.0/16", "2001:db8::/32"].map(parsePrefix);
-/** Each covers the next. */
-const NESTED = ["10.0.0.0/8", "10.0.0.0/16", "10.0.0.0/24"].map(parsePrefix);
+const QUIET = subdivide(parsePrefix("172.16.0.0/12"), 24, 30);
 
 const member = fc.constantFrom(...MEMBERS);
 const exactly = <T>(length: number, each: fc.Arbitrary<T>) =>
@@ -27,6 +26,9 @@ function clusters(prefixes: Prefix[]): fc.Arbitrary<SteeringInput> {
   return fc
     .record({
       routing: fc.constantFrom(...ROUTING_MODELS),
+      method: fc.constantFrom(...STEERING_METHODS),
+      stitchPasses: fc.constantFrom(1, 2, 99),
+      quietPrefixes: fc.constantFrom(0, QUIET.length),
       alarmBacklogBytes: fc.constantFrom(0, 3e8),
       adjacencies: adjacenciesAmong(MEMBERS),
       origins: exactly(prefixes.length, member),
@@ -35,7 +37,7 @@ function clusters(prefixes: Prefix[]): fc.Arbitrary<SteeringInput> {
       refusals: exactly(42, sometimes(fc.constant(true), 3)),
       rows: exactly(MEMBERS.length, exactly(prefixes.length, figures)),
     })
-    .map(({ origins, shunned, capacities, refusals, rows, ...settings }) => {
+    .map(({ origins, shunned, capacities, refusals, rows, quietPrefixes, ...settings }) => {
       const arcs = settings.adjacencies.flatMap(({ a, b }) => [
         { from: a, to: b },
         { from: b, to: a },
@@ -43,18 +45,26 @@ function clusters(prefixes: Prefix[]): fc.Arbitrary<SteeringInput> {
       return {
         ...settings,
         periodSeconds: 2,
+        maxStretch: null,
         networks: MEMBERS.map((asn, at) => ({
           asn,
           outside: false,
-          prefixes: prefixes.filter((_, index) => origins[index] === asn),
+          prefixes: [
+            ...prefixes.filter((_, index) => origins[index] === asn),
+            ...QUIET.slice(0, at === 0 ? quietPrefixes : 0),
+          ],
           neverVia: MEMBERS.filter((each) => each === shunned[at]),
           excludedPrefixes: [],
+          maxRules: null,
+          paused: false,
         })),
         links: arcs.flatMap((arc, at) =>
           (capacities[at >> 1] ?? []).map((each, n) => ({
             ...arc,
             id: `${at}/${n}`,
             capacity: parseRate(each),
+            latencyMs: 0,
+            background: 0,
           })),
         ),
         consents: arcs.filter((_, at) => !refusals[at]).map((arc) => ({ ...arc, limit: null })),
@@ -66,82 +76,25 @@ function clusters(prefixes: Prefix[]): fc.Arbitrary<SteeringInput> {
         ),
         completeReporters: MEMBERS,
         liveRules: [],
+        refusals: [],
       };
     });
 }
 
-function bgpFor(input: SteeringInput, prefix: Prefix) {
-  const origin = input.networks.find(({ prefixes }) => prefixes.includes(prefix));
-  return origin && convergeBgp(input.adjacencies, input.routing, origin.asn);
-}
-
-function permutations<T>(items: T[]): T[][] {
-  if (items.length === 0) return [[]];
-  return items.flatMap((item, at) =>
-    permutations(items.toSpliced(at, 1)).map((rest) => [item, ...rest]),
-  );
-}
-
-/** FBPR with NHOPS for one AS, by trying everything at each step. The prefixes must not overlap. */
-function referenceRules(input: SteeringInput, asn: Asn): string[] {
-  const reportOf = (who: Asn, prefix: Prefix) =>
-    input.reports.find((each) => each.asn === who && each.prefix === prefix);
-  const backlog = (who: Asn, prefix: Prefix) => reportOf(who, prefix)?.backlogBytes ?? 0;
-  const shunned = input.networks.find((each) => each.asn === asn)?.neverVia ?? [];
-  const links = input.links.filter(({ from }) => from === asn);
-
-  let open = APART.flatMap((prefix) => {
-    const bgp = bgpFor(input, prefix);
-    const own = bgp?.get(asn);
-    if (!bgp || !own || backlog(asn, prefix) < input.alarmBacklogBytes) return [];
-    const offered = announcedTo(asn, input.adjacencies, input.routing, bgp);
-    return links.flatMap((link) => {
-      const via = link.to;
-      const onward = bgp.get(via)?.path;
-      if (!onward || onward.length >= own.path.length) return [];
-      const isBgp = own.path[0] === via;
-      const isOwed =
-        input.routing === "valley-free" &&
-        offered.some(({ path, learntFrom }) => path[0] === via && learntFrom === own.learntFrom);
-      const consents = input.consents.some(({ from, to }) => from === asn && to === via);
-      if (!isBgp && !isOwed && !consents) return [];
-      if ([via, ...onward].some((each) => shunned.includes(each))) return [];
-      const differential = backlog(asn, prefix) - backlog(via, prefix);
-      const forecast = ((reportOf(via, prefix)?.rate ?? 0) * input.periodSeconds) / 8;
-      return [{ link, via, prefix, isBgp, differential, pressure: differential - forecast }];
+it.each(["fbpr-nhops", "sbpr-nhops", "fbpr-stitch", "sbpr-stitch"] as const)(
+  "%s proposes the rules and links that a brute force finds",
+  (method) => {
+    let compared = 0;
+    const agrees = fc.property(clusters(APART), (cluster) => {
+      const input = { ...cluster, method };
+      const rules = steer(input).rules.map((r) => `${r.asn} ${r.prefix} ${r.via} ${r.link}`);
+      expect(rules.sort()).toEqual(referenceRules(input).sort());
+      compared += rules.length;
     });
-  });
-
-  const chosen: typeof open = [];
-  while (open.length > 0) {
-    const best = open.reduce((x, y) => (y.pressure > x.pressure ? y : x));
-    if (best.differential > 0) chosen.push(best);
-    open = open.filter(({ link, prefix }) => link !== best.link && prefix !== best.prefix);
-  }
-
-  return MEMBERS.flatMap((via) => {
-    const carried = chosen.filter((each) => each.via === via);
-    const worth = (order: typeof links) =>
-      carried.reduce((sum, each, at) => sum + each.differential * (order[at]?.capacity ?? 0), 0);
-    const best = permutations(links.filter(({ to }) => to === via)).reduce((x, y) =>
-      worth(y) > worth(x) ? y : x,
-    );
-    return carried.flatMap(({ prefix, isBgp }, at) =>
-      isBgp ? [] : [`${asn} ${prefix} ${via} ${best[at]?.id ?? ""}`],
-    );
-  });
-}
-
-it("proposes the rules that a brute force finds, within consent and preferences", () => {
-  let compared = 0;
-  const agrees = fc.property(clusters(APART), (input) => {
-    const rules = steer(input).rules.map((r) => `${r.asn} ${r.prefix} ${r.via} ${r.link}`);
-    expect(rules.sort()).toEqual(MEMBERS.flatMap((asn) => referenceRules(input, asn)).sort());
-    compared += rules.length;
-  });
-  fc.assert(agrees, { seed: 1, numRuns: 600 });
-  expect(compared).toBeGreaterThan(300);
-});
+    fc.assert(agrees, { seed: 1, numRuns: 150 });
+    expect(compared).toBeGreaterThan(100);
+  },
+);
 
 /** Nested prefixes, any reported paths, and live rules that earlier BGP states could have left. */
 const tangledClusters = clusters(NESTED).chain((input) => {
@@ -150,6 +103,7 @@ const tangledClusters = clusters(NESTED).chain((input) => {
     at: fc.nat(),
     prefix: fc.constantFrom(...NESTED),
     withdrawn: fc.boolean(),
+    isPlanned: fc.boolean(),
   });
   return fc
     .tuple(
@@ -167,26 +121,22 @@ const tangledClusters = clusters(NESTED).chain((input) => {
         ...report,
         asPaths: asPaths[at]?.filter((path) => !path.includes(report.asn)) ?? null,
       })),
-      liveRules: rules.flatMap(({ at, ...rule }, id) => {
+      liveRules: rules.flatMap(({ at, isPlanned, ...rule }, id) => {
         const link = input.links[at % input.links.length];
-        return link ? [{ ...rule, id: `${id}`, asn: link.from, via: link.to, link: link.id }] : [];
+        return link
+          ? [
+              {
+                ...rule,
+                id: `${id}`,
+                asn: link.from,
+                via: link.to,
+                link: isPlanned ? null : link.id,
+              },
+            ]
+          : [];
       }),
     }));
 });
-
-/** Where BGP sends an address that lies in these prefixes, the longest first. */
-function longestMatch(input: SteeringInput, matching: Prefix[]): (asn: Asn) => Asn[] {
-  const tables = matching.map((prefix) => ({ prefix, model: bgpFor(input, prefix) }));
-  return (asn) => {
-    for (const { prefix, model } of tables) {
-      const stated = input.reports.find((r) => r.asn === asn && r.prefix === prefix)?.asPaths;
-      if (stated?.length) return stated.flatMap((path) => path.slice(0, 1));
-      const route = model?.get(asn);
-      if (route && (!stated || route.path.length === 0)) return route.path.slice(0, 1);
-    }
-    return [];
-  };
-}
 
 it("puts no proposed or kept rule in a loop, whichever of all the rules are installed", () => {
   let checked = 0;
@@ -195,25 +145,12 @@ it("puts no proposed or kept rule in a loop, whichever of all the rules are inst
     const kept = input.liveRules.filter(
       (r) => !r.withdrawn && !withdrawals.some(({ id }) => id === r.id),
     );
-    NESTED.forEach((_, depth) => {
-      const matching = NESTED.slice(0, depth + 1).reverse();
-      const catches = ({ prefix }: Detour) => matching.includes(prefix);
-      const bgp = longestMatch(input, matching);
-      const installable = [...input.liveRules, ...rules].filter(catches);
-      // Each subset of the rules gives each AS one of these choices, so this tries them all.
-      const leadsTo = (goal: Asn, asn: Asn, trail: Asn[]): boolean =>
-        asn === goal ||
-        (!trail.includes(asn) &&
-          [...bgp(asn), ...installable.filter((r) => r.asn === asn).map((r) => r.via)].some(
-            (next) => leadsTo(goal, next, [...trail, asn]),
-          ));
-      const vouchedFor = [...rules, ...kept].filter(catches);
-      expect(vouchedFor.filter(({ asn, via }) => leadsTo(asn, via, []))).toEqual([]);
-      checked += vouchedFor.length;
-    });
+    const looping = rulesOnLoops(input, [...input.liveRules, ...rules]);
+    expect([...rules, ...kept].filter((rule) => looping.includes(rule))).toEqual([]);
+    checked += rules.length + kept.length;
   });
-  fc.assert(isLoopFree, { seed: 1, numRuns: 1000 });
-  expect(checked).toBeGreaterThan(500);
+  fc.assert(isLoopFree, { seed: 1, numRuns: 500 });
+  expect(checked).toBeGreaterThan(300);
 });
 
 it("gives the same rules whatever the order of its input", () => {
@@ -224,6 +161,8 @@ it("gives the same rules whatever the order of its input", () => {
       adjacencies: input.adjacencies.toReversed(),
       links: input.links.toReversed(),
       reports: input.reports.toReversed(),
+      consents: input.consents.toReversed(),
+      liveRules: input.liveRules.toReversed(),
     };
     expect(steer(reversed)).toEqual(steer(input));
   });

@@ -2,58 +2,22 @@ import { describe, expect, it } from "vitest";
 import { explainBacklogs } from "../../src/engines/steering/explain.js";
 import type { LiveRule, SteeringInput } from "../../src/engines/steering/input.js";
 import { steer } from "../../src/engines/steering/steer.js";
-import { readClusterDocument } from "../../src/formats/cluster-reader.js";
-import { steeringInputOf } from "../../src/formats/cluster-steering.js";
-import { parseAsn } from "../../src/net/asn.js";
-import { parsePrefix } from "../../src/net/prefix.js";
+import { parsePrefix, subdivide } from "../../src/net/prefix.js";
+import {
+  clusterOf,
+  diamond,
+  INSIDE_P,
+  link,
+  live,
+  P,
+  Q,
+  report,
+  type Scene,
+  sells,
+} from "./scenes.js";
 
-const P = "192.0.2.0/24";
-const INSIDE_P = "192.0.2.0/25";
-const Q = "198.51.100.0/24";
-
-const link = (a: number, b: number, more = {}) => {
-  return { a, b, relationship: "peer", capacity: "10G", detours: true, ...more };
-};
-const sells = (a: number, b: number) => link(a, b, { relationship: "provider", detours: false });
-const report = (asn: number, backlogBytes: number | null, more = {}) => {
-  return { asn, prefix: P, backlogBytes, ...more };
-};
-const live = (asn: number, via: number, more: Partial<LiveRule> = {}): LiveRule => ({
-  id: `${asn}>${via}`,
-  asn: parseAsn(asn),
-  via: parseAsn(via),
-  prefix: parsePrefix(P),
-  link: `${Math.min(asn, via)}-${Math.max(asn, via)}`,
-  withdrawn: false,
-  ...more,
-});
-
-/** AS1 reaches the origin, AS9, through AS2 (BGP's choice), AS3 or AS4. */
-const FAN = [2, 3, 4].flatMap((middle) => [link(1, middle), link(middle, 9)]);
-const diamond = (...toThree: object[]) => [link(1, 2), link(2, 9), link(3, 9), ...toThree];
-
-interface Scene {
-  routing?: string;
-  alarmBacklogBytes?: number;
-  members?: Record<number, object>;
-  links?: object[];
-  reports?: object[];
-}
-
-function cluster({ members = {}, ...rest }: Scene, more: Partial<SteeringInput> = {}) {
-  const file = readClusterDocument({
-    routing: "shortest-path",
-    alarmBacklogBytes: 0,
-    periodSeconds: 8,
-    members: [1, 2, 3, 4, 5, 9].map((asn) => {
-      return { asn, prefixes: asn === 9 ? [P, Q] : [], ...members[asn] };
-    }),
-    links: FAN,
-    reports: [report(1, 100), report(2, 90)],
-    ...rest,
-  });
-  return { ...steeringInputOf(file), ...more };
-}
+const cluster = (scene: Scene, more?: Partial<SteeringInput>) =>
+  clusterOf({ steeringMethod: "fbpr", reports: [report(1, 100), report(2, 90)], ...scene }, more);
 
 const vias = (scene: Scene, more?: Partial<SteeringInput>) =>
   steer(cluster(scene, more)).rules.map(({ via }) => via);
@@ -68,6 +32,7 @@ describe("FBPR", () => {
         via: 4,
         link: "1-4",
         differentialBytes: 70,
+        relief: null,
         path: [4, 9],
         bgpPath: [2, 9],
         renews: null,
@@ -123,6 +88,60 @@ describe("FBPR", () => {
     expect(vias({ reports: [report(1, 100), report(2, 90), report(4, 41), ...halves] })).toEqual([
       3,
     ]);
+  });
+});
+
+describe("prefix granularity", () => {
+  const rulesWith = (hosted: number, links: object[]) => {
+    const prefixes = subdivide(parsePrefix("10.0.0.0/8"), 16, hosted);
+    const reports = prefixes.flatMap((prefix) => [1, 2].map((asn) => report(asn, 9, { prefix })));
+    return steer(cluster({ members: { 9: { prefixes } }, links, reports })).rules;
+  };
+
+  it.each([
+    [1, 1],
+    [2, 1],
+    [3, 2],
+    [10, 5],
+  ])("with %i prefixes and two links gives a link %i of them", (hosted, perLink) => {
+    expect(rulesWith(hosted, diamond(link(1, 3)))).toHaveLength(perLink);
+  });
+
+  it("lets parallel links of one size take turns", () => {
+    const rules = rulesWith(4, diamond(link(1, 3), link(1, 3)));
+    expect(rules.map((rule) => rule.link)).toEqual(["1-3/1", "1-3/2", "1-3/1", "1-3/2"]);
+  });
+
+  it("bounds a neighbour's backlog for a more-specific by its figure for the covering prefix", () => {
+    const own = [1, 2].map((asn) => report(asn, 100, { prefix: INSIDE_P }));
+    const links = diamond(link(1, 3));
+    expect(vias({ links, reports: [...own, report(3, 99)] })).toEqual([3]);
+    expect(vias({ links, reports: [...own, report(3, 100)] })).toEqual([]);
+  });
+});
+
+it("SBPR ignores the forecast that turns FBPR away", () => {
+  const reports = [report(1, 100), report(2, 90), report(3, 40), report(4, 30, { rate: 11 })];
+  expect(vias({ reports, steeringMethod: "sbpr" })).toEqual([4]);
+});
+
+describe("BP_DV_STITCH", () => {
+  // AS5 has the least waiting, but its route is through AS1. AS3 is no closer than AS1.
+  const scene = {
+    steeringMethod: "fbpr-stitch",
+    alarmBacklogBytes: 100,
+    links: [link(1, 2), link(2, 9), link(1, 3), link(3, 4), link(4, 9), link(1, 5)],
+    reports: [report(1, 100), report(2, 90), report(3, 10)],
+  };
+
+  it("drops the neighbour that loops, and takes one that NHOPS would not", () => {
+    expect(vias(scene)).toEqual([3]);
+    expect(vias({ ...scene, steeringMethod: "fbpr-nhops" })).toEqual([]);
+  });
+
+  it("deploys only the loop-free rules when its passes run out", () => {
+    expect(vias(scene, { stitchPasses: 1 })).toEqual([]);
+    expect(vias(scene, { stitchPasses: 2 })).toEqual([3]);
   });
 });
 
@@ -224,7 +243,7 @@ describe("live rules", () => {
 
   it.each([
     ["no-consent", { links: diamond(link(1, 3, { detours: false })) }, {}],
-    ["not-closer", { reports: [report(3, 0, { asPaths: [[1, 2, 9]] })] }, {}],
+    ["loop", { reports: [report(3, 0, { asPaths: [[1, 2, 9]] })] }, {}],
     ["link-down", { reports: [] }, { link: "gone" }],
   ])("are withdrawn for %s", (reason, scene, change) => {
     expect(roundWith(scene, live(1, 3, change)).withdrawals).toEqual([{ id: "1>3", reason }]);

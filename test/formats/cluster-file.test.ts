@@ -20,6 +20,9 @@ const OFFER = {
 const FULL = {
   name: "Full",
   routing: "shortest-path",
+  steeringMethod: "sbpr-stitch",
+  maxRulesPerAs: 0,
+  maxStretch: 1.5,
   periodSeconds: 10,
   alarmBacklogBytes: 0,
   reportLifetimeSeconds: 60,
@@ -30,7 +33,15 @@ const FULL = {
     { asn: 4277815416, name: "Far", outside: true, prefixes: [] },
   ],
   links: [
-    { ...LINK, name: "east", reverseCapacity: "1 Gbps", latencyMs: 0.25, detours: true },
+    {
+      ...LINK,
+      name: "east",
+      reverseCapacity: "1 Gbps",
+      background: "2 Gbps",
+      reverseBackground: "1 Mbps",
+      latencyMs: 0.25,
+      detours: true,
+    },
     { ...LINK, detours: true, downAt: [2] },
     { ...LINK, a: 4277815416, detours: [{ acceptedBy: 2, limit: "1 Gbps" }] },
   ],
@@ -153,11 +164,18 @@ describe("as text", () => {
 it("gives steering only the links in service, and consent toward the side that accepts", () => {
   const input = steeringInputOf(readClusterDocument(FULL));
   expect(input.links.filter(({ id }) => id.startsWith("1-2"))).toEqual([
-    { id: "1-2/1 east", from: 1, to: 2, capacity: 10e9 },
-    { id: "1-2/1 east", from: 2, to: 1, capacity: 1e9 },
+    { id: "1-2/1 east", from: 1, to: 2, capacity: 10e9, latencyMs: 0.25, background: 2e9 },
+    { id: "1-2/1 east", from: 2, to: 1, capacity: 1e9, latencyMs: 0.25, background: 1e6 },
   ]);
   expect(input.consents).toContainEqual({ from: 4277815416, to: 2, limit: 1e9 });
   expect(input.completeReporters).toEqual([1, 2]);
   const allDown = { ...FULL, links: [{ ...LINK, downAt: [1] }], offers: [] };
   expect(steeringInputOf(readClusterDocument(allDown)).adjacencies).toEqual([]);
+});
+
+it("refuses a background load whose unit must be wrong", () => {
+  const links = [{ ...LINK, reverseBackground: "2 Tbps" }];
+  expect(() => readClusterDocument({ members: FULL.members, links })).toThrow(
+    "links[0].reverseBackground: 2 Tbps is over 100 times the capacity of 10 Gbps",
+  );
 });
