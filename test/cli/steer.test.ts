@@ -24,7 +24,7 @@ it.each(["auto", "planner", "fbpr", "sbpr-stitch"])(
 );
 
 it("has no alarm level unless the file or the flag gives one, and the flag wins", async () => {
-  const small = DIAMOND.replaceAll("000000 }", " }");
+  const small = DIAMOND.replaceAll("000000 }", " }").replace("rate: 8 Gbps, ", "");
   expect((await steer(small)).result).toMatchObject({ rules: RULES });
 
   const withAlarm = `${small}alarmBacklogBytes: 10\n`;
@@ -35,7 +35,7 @@ it("has no alarm level unless the file or the flag gives one, and the flag wins"
 });
 
 it("says what kept each neighbour from taking a backlog", async () => {
-  const { stderr } = await steer(DIAMOND.replace(", detours: true", ""));
+  const { stderr } = await steer(DIAMOND.replace(", detours: true", ""), "--method", "fbpr");
   expect(stderr).toContain(
     "  AS64500, 192.0.2.0/24:\n    AS64501: already BGP's next hop\n    AS64502: no consent",
   );
