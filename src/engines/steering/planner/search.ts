@@ -11,7 +11,7 @@ const RULE_COST = 0.002;
 const LEAST_GAIN = 0.001;
 
 /** Traffic on a path that is emptier than this stays where it is. */
-const QUIET = 0.5;
+const QUIET = 0.7;
 
 /** A pass that changes no more than this share of the rules is the last. */
 const SETTLED = 0.03;
