@@ -1,6 +1,6 @@
 import { writeClusterDocument } from "../formats/cluster-writer.js";
 import { getCluster, loadRegistry } from "../modules/registry/service.js";
-import { loadReports } from "../modules/telemetry/service.js";
+import { loadReports, withLinkLoads } from "../modules/telemetry/service.js";
 import { may } from "../platform/access/actor.js";
 import { type ActorTx, wholeCluster } from "../platform/database/database.js";
 
@@ -15,7 +15,7 @@ export async function exportCluster(tx: ActorTx, clusterId: string): Promise<Exp
   const isWhole = lab && may(tx.actor, "READ", { clusterId });
 
   async function write(): Promise<ExportedCluster> {
-    const registry = await loadRegistry(tx, clusterId);
+    const registry = await withLinkLoads(tx, clusterId, await loadRegistry(tx, clusterId));
     const { reports } = await loadReports(tx, clusterId, registry);
     const { hiddenAdjacencies: hidden } = registry;
     const pending = registry.links.filter((link) => link.pending).length;

@@ -3,7 +3,7 @@ import { readClusterDocument } from "../formats/cluster-reader.js";
 import { createOrganisations, issueFirstTokens } from "../modules/identity/service.js";
 import { createCluster, importRegistry, storedSettings } from "../modules/registry/service.js";
 import { requestRound } from "../modules/rounds/service.js";
-import { importReports } from "../modules/telemetry/service.js";
+import { importLinkLoads, importReports } from "../modules/telemetry/service.js";
 import type { Asn } from "../net/asn.js";
 import { found } from "../net/errors.js";
 import { authorise, INSTALLATION } from "../platform/access/actor.js";
@@ -47,10 +47,12 @@ export async function importCluster(
   await tx.as(wholeCluster(cluster.id), async () => {
     const organisationIds = new Map(members.map((each) => [each.asn, each.organisationId]));
     const stored = await importRegistry(tx, cluster, file, organisationIds);
-    if (!lab || file.reports.length === 0) return;
+    if (!lab) return;
+    await importLinkLoads(tx, stored.members, stored.links);
+    if (file.reports.length === 0) return;
     await importReports(
       tx,
-      stored.filter(({ status }) => status === "ACTIVE"),
+      stored.members.filter(({ status }) => status === "ACTIVE"),
       file.reports,
     );
     await requestRound(tx, { clusterId: cluster.id, kind: "STEERING", trigger: "CHANGE" });
@@ -61,7 +63,7 @@ export async function importCluster(
 function warningsFor({ members, links, reports, offers }: ClusterFile, lab: boolean): string[] {
   const forMembersToGive = {
     "detour consent": links.some(({ detours }) => detours.length > 0),
-    reports: reports.length > 0,
+    reports: reports.length > 0 || links.some((link) => link.background ?? link.reverseBackground),
     "members' capacities": members.some(({ capacity }) => capacity !== null),
     preferences:
       links.some(({ downAt }) => downAt.length > 0) ||

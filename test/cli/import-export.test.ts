@@ -26,6 +26,9 @@ const EVERYTHING = {
   alarmBacklogBytes: 2_000_000,
   reportLifetimeSeconds: 7_200,
   currency: "CHF",
+  steeringMethod: "planner",
+  maxRulesPerAs: 40,
+  maxStretch: 1.5,
   members: [
     {
       asn: WEST,
@@ -58,6 +61,8 @@ const EVERYTHING = {
       capacity: "10 Gbps",
       reverseCapacity: "2.5 Gbps",
       latencyMs: 1.25,
+      background: "1 Gbps",
+      reverseBackground: "200 Mbps",
       detours: [{ acceptedBy: SOUTH, limit: "10 Gbps" }],
     },
     { a: NORTH, b: EAST, relationship: "sibling", capacity: 1_234_567_891 },

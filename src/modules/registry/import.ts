@@ -23,7 +23,7 @@ export async function importRegistry(
   cluster: Cluster,
   file: ClusterFile,
   organisationIds: Map<Asn, string>,
-): Promise<Member[]> {
+): Promise<{ members: Member[]; links: (FileLink & { id: string })[] }> {
   const members = await insertMembers(tx, cluster, file, organisationIds);
   const byAsn = new Map(members.map((member) => [Number(member.asn), member]));
   const memberOf: MemberOf = (asn) => found(byAsn.get(asn), `AS${asn}`);
@@ -55,7 +55,7 @@ export async function importRegistry(
       ...aboutAgreement(agreement),
     })),
   ]);
-  return members;
+  return { members, links: drafts.flatMap(({ fileLinks }) => fileLinks) };
 }
 
 async function insertMembers(
@@ -115,6 +115,7 @@ function draftAgreement({ id: clusterId, lab }: Cluster, parallel: FileLink[], m
 
   return {
     agreement,
+    fileLinks: links,
     terms: { ...within, aRole: PARTY_ROLES[ROLES[first.relationship][inOrder ? 1 : 0]] },
     links: links.map(({ id, name }) => ({ ...within, id, name })),
     claims: links.flatMap(({ id: linkId, a, b, capacity, reverseCapacity, latencyMs }) => [

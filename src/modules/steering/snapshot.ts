@@ -4,7 +4,7 @@ import { parseAsn } from "../../net/asn.js";
 import { storedPrefix } from "../../net/prefix.js";
 import type { Tx } from "../../platform/database/database.js";
 import type { Registry } from "../registry/service.js";
-import { loadLinkLoads, loadReports } from "../telemetry/service.js";
+import { loadReports, withLinkLoads } from "../telemetry/service.js";
 import { loadPolicies } from "./policies.js";
 
 /** All that a steering round knows. The transaction must see the whole cluster. */
@@ -13,14 +13,12 @@ export async function loadSteeringInput(
   clusterId: string,
   registry: Registry,
 ): Promise<SteeringInput> {
-  const links = registry.links.filter(({ pending }) => !pending);
+  const links = (await withLinkLoads(tx, clusterId, registry)).links.filter(
+    ({ pending }) => !pending,
+  );
   const input = steeringInputOf({ ...registry, links, reports: [] });
   const memberIds = new Map(registry.members.map(({ asn, id }) => [asn, id]));
   const policies = await loadPolicies(tx, clusterId);
-  const loads = await loadLinkLoads(tx, clusterId);
-  const backgrounds = new Map(
-    loads.map(({ linkId, memberId, rate }) => [linkId + memberId, Number(rate)]),
-  );
 
   return {
     ...input,
@@ -29,10 +27,6 @@ export async function loadSteeringInput(
       const cap = Math.min(network.maxRules ?? Infinity, policy?.maxRules ?? Infinity);
       return { ...network, maxRules: cap < Infinity ? cap : null, paused: policy?.paused ?? false };
     }),
-    links: input.links.map((link) => ({
-      ...link,
-      background: backgrounds.get(link.id + (memberIds.get(link.from) ?? "")) ?? 0,
-    })),
     ...(await loadReports(tx, clusterId, registry, { forecasts: true })),
     liveRules: await loadGuardedRules(tx, clusterId),
     refusals: await loadRefusals(tx, clusterId),

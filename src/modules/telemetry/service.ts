@@ -1,5 +1,6 @@
 import { forecastFrom } from "../../engines/forecast.js";
 import type { Report } from "../../engines/steering/input.js";
+import type { FileLink } from "../../formats/cluster-file.js";
 import type { Asn } from "../../net/asn.js";
 import { invalid } from "../../net/errors.js";
 import { groupBy } from "../../net/grouping.js";
@@ -7,7 +8,7 @@ import { parseRate } from "../../net/rate.js";
 import { secondsAfter } from "../../net/time.js";
 import { audience } from "../../platform/access/audience.js";
 import type { ActorTx, Tx } from "../../platform/database/database.js";
-import type { LinkLoad, Member } from "../../platform/database/generated/client.js";
+import type { Member } from "../../platform/database/generated/client.js";
 import { chooseSeat, getCluster, outboundCapacities, type Registry } from "../registry/service.js";
 import { requestRound } from "../rounds/service.js";
 import { markComplete, selectReports, upsertLinkLoads, upsertReports } from "./store.js";
@@ -133,7 +134,45 @@ export async function loadReports(
   };
 }
 
-/** The last that was said of each link, however old: for a link's load, that is safer than zero. */
-export function loadLinkLoads(tx: Tx, clusterId: string): Promise<LinkLoad[]> {
-  return tx.db.linkLoad.findMany({ where: { clusterId } });
+/** Adds the last that was said of each link's load, however old: that is safer than zero. */
+export async function withLinkLoads(
+  tx: Tx,
+  clusterId: string,
+  registry: Registry,
+): Promise<Registry> {
+  const asnOf = new Map(registry.members.map(({ id, asn }) => [id, asn]));
+  const loads = await tx.db.linkLoad.findMany({ where: { clusterId } });
+  const rates = new Map(
+    loads.map(({ linkId, memberId, rate }) => [
+      [linkId, asnOf.get(memberId)].join(),
+      parseRate(rate),
+    ]),
+  );
+  const links = registry.links.map((link) => ({
+    ...link,
+    background: rates.get([link.id, link.a].join()),
+    reverseBackground: rates.get([link.id, link.b].join()),
+  }));
+  return { ...registry, links };
+}
+
+export async function importLinkLoads(
+  tx: Tx,
+  members: Member[],
+  links: (FileLink & { id: string })[],
+) {
+  const observedAt = new Date();
+  const byAsn = new Map(members.map((member) => [Number(member.asn), member]));
+  const loadFrom = (asn: Asn, linkId: string, rate: number | undefined) => {
+    const sender = byAsn.get(asn);
+    return sender && rate
+      ? [{ clusterId: sender.clusterId, memberId: sender.id, linkId, rate, observedAt }]
+      : [];
+  };
+  await tx.db.linkLoad.createMany({
+    data: links.flatMap(({ id, a, b, background, reverseBackground }) => [
+      ...loadFrom(a, id, background),
+      ...loadFrom(b, id, reverseBackground),
+    ]),
+  });
 }
