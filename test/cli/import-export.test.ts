@@ -65,7 +65,7 @@ const EVERYTHING = {
       reverseBackground: "200 Mbps",
       detours: [{ acceptedBy: SOUTH, limit: "10 Gbps" }],
     },
-    { a: NORTH, b: EAST, relationship: "sibling", capacity: 1_234_567_891 },
+    { a: NORTH, b: EAST, relationship: "sibling", capacity: 1_234_567_891, latencyMs: 2 },
     {
       a: EAST,
       b: SOUTH,
