@@ -54,6 +54,12 @@ export interface FileOffer {
   capacity: BitsPerSecond;
   latencyMs: number;
   pricePerGbpsHour: Money;
+  /** A share of packets, from 0 to 1. */
+  loss?: number;
+  /** Makes the price rise with the offer's utilisation. */
+  surge?: number;
+  minDurationSeconds?: number | null;
+  maxDurationSeconds?: number | null;
 }
 
 /** The same text for both orders of two ASes. */

@@ -25,3 +25,8 @@ export function parseCurrency(input: unknown): string {
   if (/^[A-Z]{3}$/.test(code)) return code;
   throw new InvalidInput(`${quote(input)} is not a three-letter currency code such as EUR`);
 }
+
+/** An amount that was computed, rounded to the nearest millionth. */
+export function toMoney(amount: { toFixed(places: number): string }): Money {
+  return parseMoney(amount.toFixed(6));
+}
