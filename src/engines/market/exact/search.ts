@@ -1,0 +1,44 @@
+import type { MarketInput, MarketResult } from "../input.js";
+import { alternativesTo } from "./alternatives.js";
+import { buildGraph } from "./graph.js";
+import type { Goal } from "./labels.js";
+import { limitsOf, pathFinder } from "./paths.js";
+import { quoteFor } from "./quotes.js";
+import { relaxationsOf } from "./relaxations.js";
+
+export type ExactResult = Pick<MarketResult, "quotes" | "relaxations" | "proven">;
+
+/** For the cheapest path, and as many again for what follows: alternatives, relaxations or a guess. */
+const MOST_STEPS = 2_000_000;
+
+/** The cheapest path within the inquiry's bounds and its alternatives, or else what to relax. */
+export function searchExactly(input: MarketInput, steps = MOST_STEPS): ExactResult {
+  const { inquiry, mostQuotes } = input;
+  const graph = buildGraph(input);
+  const finder = pathFinder(graph, inquiry);
+  const goal: Goal = { minimise: "price", limits: limitsOf(inquiry) };
+
+  const effort = { steps };
+  const cheapest = finder.best(goal, effort);
+  if (!cheapest && effort.steps <= 0) {
+    const guess = finder.guess(goal, { steps });
+    const quotes = guess ? [quoteFor(guess, graph, inquiry)] : [];
+    return { quotes, relaxations: [], proven: false };
+  }
+  if (!cheapest) {
+    const relaxations = relaxationsOf(graph, finder, inquiry, { steps });
+    return { quotes: [], relaxations, proven: true };
+  }
+
+  const paths = new Map([[cheapest.offers.join(), cheapest]]);
+  const alternatives = alternativesTo(cheapest, graph, finder, goal.limits, { steps });
+  while (paths.size < mostQuotes) {
+    const next = alternatives.next();
+    if (next.done) break;
+    paths.set(next.value.offers.join(), next.value);
+  }
+  const quotes = [...paths.values()]
+    .sort((a, b) => a.price - b.price || a.latency - b.latency)
+    .map((path) => quoteFor(path, graph, inquiry));
+  return { quotes, relaxations: [], proven: true };
+}

@@ -1,0 +1,60 @@
+import { obtain } from "../../../net/grouping.js";
+import type { Money } from "../../../net/money.js";
+import type { MarketLink } from "../input.js";
+import { hopPrice } from "../pricing.js";
+import type { MarketGraph } from "./graph.js";
+import { MAX_PRICE, millionths, nanoseconds } from "./units.js";
+
+export interface Terms {
+  rate: number;
+  durationSeconds: number;
+  /** Admits offers whose shortest duration is up to this, in place of `durationSeconds`. */
+  shortestUpTo?: number;
+}
+
+/** What the market can sell on some terms. */
+export interface Supply {
+  graph: MarketGraph;
+  /** Of each offer. It is infinite if the offer, or a crossing beside it, cannot be used. */
+  price: Float64Array;
+  /** Of each crossing's fastest link with room. It is infinite if there is none. */
+  linkLatency: Float64Array;
+  linkAt: (crossing: number) => MarketLink | undefined;
+}
+
+export function supplyOn(graph: MarketGraph, terms: Terms): Supply {
+  const { rate, durationSeconds, shortestUpTo = durationSeconds } = terms;
+  const { crossings, offers, free, shortest, longest, entry, exit } = graph;
+  const linkAt = (crossing: number) => crossings[crossing]!.links.find((link) => link.free >= rate);
+  const linkLatency = new Float64Array(crossings.length);
+  for (let crossing = 0; crossing < crossings.length; crossing++) {
+    linkLatency[crossing] = nanoseconds(linkAt(crossing)?.latencyMs ?? Infinity);
+  }
+
+  const priceOf = pricer(graph, terms);
+  const price = new Float64Array(offers.length);
+  for (let offer = 0; offer < offers.length; offer++) {
+    const usable =
+      free[offer]! >= rate &&
+      shortest[offer]! <= shortestUpTo &&
+      longest[offer]! >= durationSeconds &&
+      linkLatency[entry[offer]!]! + linkLatency[exit[offer]!]! < Infinity;
+    price[offer] = usable ? priceOf(offer) : Infinity;
+  }
+  return { graph, price, linkLatency, linkAt };
+}
+
+/** Gives `hopPrice` in millionths. Decimals are slow, so they only settle a doubtful rounding. */
+export function pricer(graph: MarketGraph, { rate, durationSeconds }: Terms) {
+  const scale = (rate * durationSeconds) / 3_600e3;
+  const settled = new Map<Money, number>();
+  const settle = (price: Money) =>
+    obtain(settled, price, () => millionths(hopPrice(price, rate, durationSeconds)));
+  return (offer: number): number => {
+    const estimate = graph.pricePerGbpsHour[offer]! * scale;
+    if (estimate > 2 * MAX_PRICE) return Infinity;
+    const nearest = Math.floor(estimate + 0.5);
+    const isClear = 0.5 - Math.abs(estimate - nearest) > estimate * 1e-15;
+    return isClear ? nearest : settle(graph.offers[offer]!.pricePerGbpsHour);
+  };
+}
