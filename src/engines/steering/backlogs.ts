@@ -28,6 +28,10 @@ export function backlogsOf(
    * those for the prefixes inside it; failing that, take the one that covers it as an upper bound.
    */
   function lookUp(asn: Asn, prefix: Prefix, read: (report: Report) => number | null) {
+    if (!nesting.isOverlapped(prefix)) {
+      const report = reports.get(asn)?.get(prefix);
+      return report && read(report);
+    }
     const stated = (each: Prefix): number[] => {
       const report = reports.get(asn)?.get(each);
       const value = report ? read(report) : null;

@@ -41,17 +41,16 @@ export function mostMovedOf(input: SteeringInput, nesting: Nesting, guard: LoopG
       report.asn === asn && report.rate === null && report.backlogBytes !== null;
     if (reportsFor(prefix).some(isUnmeasured)) return Infinity;
 
-    const owned = new Map<Prefix, Map<Asn, Detour[]>>();
-    function leadsToOwner(from: Asn, part: Prefix): boolean {
-      const catching = obtain(owned, part, () =>
-        groupBy(nesting.outward(part).flatMap(rulesFor), (rule) => rule.asn),
-      );
-      const nextHops = (each: Asn) => [
-        ...guard.nextHops(each, part),
-        ...(catching.get(each) ?? []).map(({ via }) => via),
-      ];
-      return reachable(from, nextHops).has(asn);
-    }
+    const searches = new Map<Prefix, (from: Asn) => boolean>();
+    const leadsToOwner = (from: Asn, part: Prefix) =>
+      obtain(searches, part, () => {
+        const catching = groupBy(nesting.outward(part).flatMap(rulesFor), (rule) => rule.asn);
+        return searchFor(asn, (each) => {
+          const nextHops = guard.nextHops(each, part);
+          for (const { via } of catching.get(each) ?? []) nextHops.push(via);
+          return nextHops;
+        });
+      })(from);
 
     // All of a report's traffic may be for whichever part of its prefix leads to the owner.
     const reachesOwner = (report: Report) => {
@@ -61,6 +60,18 @@ export function mostMovedOf(input: SteeringInput, nesting: Nesting, guard: LoopG
     return [...partsOf(prefix, nesting).flatMap(reportsFor), ...around(prefix)]
       .filter(reachesOwner)
       .reduce((sum, { rate, forecast }) => sum + Math.max(rate ?? 0, forecast ?? 0), 0);
+  };
+}
+
+/** Whether `goal` can be reached. What one search finds to lead nowhere, the next does not enter. */
+function searchFor(goal: Asn, nextHops: (asn: Asn) => Asn[]): (from: Asn) => boolean {
+  const deadEnds = new Set<Asn>();
+  return (from) => {
+    if (deadEnds.has(from)) return false;
+    const reached = reachable(from, (asn) => (deadEnds.has(asn) ? [] : nextHops(asn)));
+    if (reached.has(goal)) return true;
+    for (const asn of reached) deadEnds.add(asn);
+    return false;
   };
 }
 

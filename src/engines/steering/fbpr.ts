@@ -61,17 +61,17 @@ export function fbpr(
       const outgoing = linksFrom.get(asn);
       if (!outgoing) return [];
       const perLink = hosted > 0 ? Math.ceil(hosted / (hosts.length * outgoing.length)) : 1;
-      const neighbours = groupBy(outgoing, ({ to }) => to);
-      const candidates = reports.flatMap(({ prefix, backlogBytes }) =>
-        [...neighbours].flatMap(([via, links]): Candidate[] => {
+      const candidates: Candidate[] = [];
+      for (const [via, links] of groupBy(outgoing, ({ to }) => to)) {
+        for (const { prefix, backlogBytes } of reports) {
           const waiting = backlogs.waitingBytes(via, prefix);
-          if (waiting === undefined) return [];
+          if (waiting === undefined) continue;
           const differentialBytes = (backlogBytes ?? 0) - waiting;
           const pressureBytes = differentialBytes - backlogs.expectedBytes(via, prefix);
           const isBgp = stitching.isBgp({ asn, prefix, via });
-          return [{ asn, prefix, via, differentialBytes, pressureBytes, isBgp, links }];
-        }),
-      );
+          candidates.push({ asn, prefix, via, differentialBytes, pressureBytes, isBgp, links });
+        }
+      }
       const chosen = choose(candidates.sort(strongestFirst), perLink, stitching);
       return spreadOverLinks(chosen, perLink);
     });

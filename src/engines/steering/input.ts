@@ -1,5 +1,6 @@
 import type { Asn } from "../../net/asn.js";
 import type { RoutingModel, SteeringMethod } from "../../net/cluster-settings.js";
+import { obtain } from "../../net/grouping.js";
 import type { Prefix } from "../../net/prefix.js";
 import type { BitsPerSecond } from "../../net/rate.js";
 import type { Adjacency } from "../routing/topology.js";
@@ -90,17 +91,21 @@ export interface Refusal {
   via: Asn;
 }
 
-/** Names the place of a rule: an AS has at most one for a prefix. */
-export function slotKey({ asn, prefix }: { asn: Asn; prefix: Prefix }): string {
+/** The place of a rule: an AS has at most one for a prefix. */
+type Slot = Pick<Detour, "asn" | "prefix">;
+
+export function slotKey({ asn, prefix }: Slot): string {
   return `${asn} ${prefix}`;
 }
 
-/** An order of rules that does not depend on the order of the input. */
-export function bySlot(
-  a: Pick<Detour, "asn" | "prefix">,
-  b: Pick<Detour, "asn" | "prefix">,
-): number {
-  return a.asn - b.asn || compareText(a.prefix, b.prefix);
+/** Finds the items in a slot. For many items it is quicker than a map by `slotKey`. */
+export function slotsOf<Item extends Slot>(items: Item[]): (slot: Slot) => Item[] | undefined {
+  const slots = new Map<Prefix, Map<Asn, Item[]>>();
+  for (const item of items) {
+    const ofPrefix = obtain(slots, item.prefix, () => new Map());
+    ofPrefix.set(item.asn, ofPrefix.get(item.asn)?.concat([item]) ?? [item]);
+  }
+  return ({ asn, prefix }) => slots.get(prefix)?.get(asn);
 }
 
 export function compareText(a: string, b: string): number {

@@ -1,7 +1,7 @@
 import { groupBy } from "../../net/grouping.js";
 import { usesPlanner } from "./division.js";
 import type { Assignment } from "./fbpr.js";
-import { bySlot, compareText, type Detour, type LiveRule, slotKey } from "./input.js";
+import { compareText, type Detour, type LiveRule, slotsOf } from "./input.js";
 import { type Gate, type Objection, openGate, type Round } from "./round.js";
 
 export type WithdrawalReason = Objection | "superseded" | "link-down" | "cleared" | "idle";
@@ -24,49 +24,67 @@ export interface Review {
 
 export function reviewLiveRules(round: Round, gate: Gate, assignments: Assignment[]): Review {
   const { input, isBgp, obstacleTo } = round;
-  const live = input.liveRules
-    .filter(({ withdrawn }) => !withdrawn)
-    .sort((a, b) => bySlot(a, b) || compareText(a.id, b.id));
+  const live = [
+    ...groupBy(
+      input.liveRules.filter(({ withdrawn }) => !withdrawn),
+      ({ prefix }) => prefix,
+    ),
+  ]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([, rules]) => rules.sort((a, b) => a.asn - b.asn || compareText(a.id, b.id)));
   if (live.length === 0)
     return { renewedBy: () => null, lingering: [], standing: [], withdrawals: [] };
 
-  const inSlot = groupBy(live, slotKey);
+  const inSlot = slotsOf(live.flat());
   const renewedBy: Review["renewedBy"] = (rule) =>
-    inSlot.get(slotKey(rule))?.find(({ via, link }) => via === rule.via && link === rule.link)
-      ?.id ?? null;
+    inSlot(rule)?.find(({ via, link }) => via === rule.via && link === rule.link)?.id ?? null;
   const pressed = assignments.filter((assignment) => !isBgp(assignment));
   const renewed = new Set(pressed.map(renewedBy));
-  const filled = new Set(assignments.map(slotKey));
+  const superseded = new Set(assignments.flatMap((assignment) => inSlot(assignment) ?? []));
   const linksInService = new Set(input.links.map(({ id }) => id));
   const withdrawals: Withdrawal[] = [];
 
-  function reasonToWithdraw(rule: LiveRule, { admit }: Gate): WithdrawalReason | undefined {
+  /** Why a rule must go, whatever the gate would say. */
+  function reasonToWithdraw(rule: LiveRule): WithdrawalReason | undefined {
     if (rule.link !== null && !linksInService.has(rule.link))
       return obstacleTo(rule) ?? "link-down";
     const isOrphan = rule.link === null && !usesPlanner(input.method);
-    if (isOrphan || filled.has(slotKey(rule)) || isBgp(rule))
-      return obstacleTo(rule) ?? "superseded";
-    return admit(rule);
+    if (isOrphan || superseded.has(rule) || isBgp(rule)) return obstacleTo(rule) ?? "superseded";
+    return undefined;
   }
 
+  /** Of one prefix's rules, those that may stay. An AS that has several keeps the first that passes. */
   function keep(rules: LiveRule[], through: Gate): LiveRule[] {
-    return rules.filter((rule) => {
-      const reason = reasonToWithdraw(rule, through);
+    const [firsts, others]: [LiveRule[], LiveRule[]] = [[], []];
+    for (const rule of rules) {
+      const reason = reasonToWithdraw(rule);
       if (reason) withdrawals.push({ id: rule.id, reason });
-      else filled.add(slotKey(rule));
+      else (firsts.at(-1)?.asn === rule.asn ? others : firsts).push(rule);
+    }
+    if (firsts.length === 0) return [];
+    const refused = through.admitTogether(firsts);
+    const kept = firsts.filter((rule) => {
+      const reason = refused.get(rule);
+      if (reason) withdrawals.push({ id: rule.id, reason });
+      else for (const rival of inSlot(rule)!) if (rival !== rule) superseded.add(rival);
       return !reason;
     });
+    return others.length > 0 ? [...kept, ...keep(others, through)] : kept;
   }
 
-  const lingering = keep(
-    live.filter(({ id, link }) => link !== null && !renewed.has(id)),
-    gate,
+  const lingering = live.flatMap((rules) =>
+    keep(
+      rules.filter(({ id, link }) => link !== null && !renewed.has(id)),
+      gate,
+    ),
   );
   const trial = openGate(round);
   for (const rule of [...pressed, ...lingering]) trial.admit(rule);
-  const standing = keep(
-    live.filter(({ link }) => link === null),
-    trial,
+  const standing = live.flatMap((rules) =>
+    keep(
+      rules.filter(({ link }) => link === null),
+      trial,
+    ),
   );
   return { renewedBy, lingering, standing, withdrawals };
 }

@@ -1,7 +1,7 @@
 import type { Asn } from "../../net/asn.js";
-import { groupBy } from "../../net/grouping.js";
+import { obtain } from "../../net/grouping.js";
 import { type Forwarding, reachable } from "./forwarding.js";
-import { type Detour, pairKey, type SteeringInput } from "./input.js";
+import type { Detour, SteeringInput } from "./input.js";
 
 export type PathObjection = "too-long" | "against-preference";
 
@@ -15,12 +15,10 @@ export function pathWishesOf({ networks, links, maxStretch }: SteeringInput) {
     networks.filter((n) => n.neverVia.length > 0).map((n) => [n.asn, n.neverVia]),
   );
   if (shunned.size === 0 && maxStretch === null) return undefined;
-  const latencies = new Map<string, number>();
-  for (const { from, to, latencyMs } of links) {
-    const pair = pairKey(from, to);
-    latencies.set(pair, Math.max(latencyMs, latencies.get(pair) ?? 0));
-  }
-  const latency = (from: Asn, to: Asn) => latencies.get(pairKey(from, to)) ?? 0;
+  const latencies = new Map<Asn, Map<Asn, number>>();
+  const latency = (from: Asn, to: Asn) => latencies.get(from)?.get(to) ?? 0;
+  for (const { from, to, latencyMs } of links)
+    obtain(latencies, from, () => new Map()).set(to, Math.max(latencyMs, latency(from, to)));
 
   /** Depth first, with its own stack because a path can be longer than the call stack is deep. */
   function slowestFrom(nextHops: (asn: Asn) => Asn[]): (asn: Asn) => number {
@@ -47,11 +45,10 @@ export function pathWishesOf({ networks, links, maxStretch }: SteeringInput) {
   }
 
   return (rules: Detour[], bgp: Forwarding): PathObjection | undefined => {
-    const owned = groupBy(rules, ({ asn }) => asn);
-    const nextHops = (asn: Asn) => [
-      ...bgp.nextHops(asn),
-      ...(owned.get(asn) ?? []).map(({ via }) => via),
-    ];
+    if (maxStretch === null && !rules.some(({ asn }) => shunned.has(asn))) return undefined;
+    const ruled = new Map<Asn, Asn[]>();
+    const nextHops = (asn: Asn) => ruled.get(asn) ?? bgp.nextHops(asn);
+    for (const { asn, via } of rules) ruled.set(asn, [...nextHops(asn), via]);
     for (const { asn, via } of rules) {
       const avoided = shunned.get(asn);
       const onward = avoided && reachable(via, nextHops);

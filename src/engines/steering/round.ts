@@ -25,8 +25,8 @@ export interface Gate {
   objectionTo: (detour: Detour) => Objection | undefined;
   /** Takes the rule in, unless there is an objection, which it gives. */
   admit: (detour: Detour) => Objection | undefined;
-  /** `admit` for several ASes' rules for one prefix. It gives those that it turns down. */
-  admitTogether: (detours: Detour[]) => Detour[];
+  /** `admit` for several ASes' rules for one prefix. It gives those that it turns down, and why. */
+  admitTogether: (detours: Detour[]) => Map<Detour, Objection>;
 }
 
 /** What an AS has left behind counts for nothing, except for its rules, which must be withdrawn. */
@@ -68,11 +68,13 @@ export function openGate({ input, nesting, bgpOf, obstacleTo }: Round): Gate {
     detour,
   ];
 
+  const objectionBeforeLimits = (detour: Detour) =>
+    obstacleTo(detour) ?? (guard.wouldLoop(detour) ? "loop" : undefined);
+
   function objectionTo(detour: Detour): Objection | undefined {
-    const obstacle = obstacleTo(detour);
-    if (obstacle) return obstacle;
-    if (guard.wouldLoop(detour)) return "loop";
-    return limits.exist ? limits.objectionTo(detour.prefix, alongside(detour)) : undefined;
+    const objection = objectionBeforeLimits(detour);
+    if (objection || !limits.exist) return objection;
+    return limits.objectionTo(detour.prefix, alongside(detour));
   }
 
   function admit(detour: Detour): Objection | undefined {
@@ -83,23 +85,34 @@ export function openGate({ input, nesting, bgpOf, obstacleTo }: Round): Gate {
     return undefined;
   }
 
+  function admitWithinLimits(detour: Detour): Objection | undefined {
+    const objection = objectionBeforeLimits(detour);
+    if (!objection) guard.add(detour);
+    return objection;
+  }
+
   /** Fewer rules never break a limit, so if all of them fit the limits need not be asked again. */
-  function admitTogether(detours: Detour[]): Detour[] {
+  function admitTogether(detours: Detour[]): Map<Detour, Objection> {
     const prefix = detours[0]?.prefix;
-    if (!prefix || !limits.exist) return detours.filter(admit);
+    if (!prefix || !limits.exist) return objectionsTo(detours, admit);
     const earlier = limits.rulesFor(prefix);
     const owners = new Set(detours.map(({ asn }) => asn));
     const isReplacing = earlier.some(({ asn }) => owners.has(asn));
     if (isReplacing || limits.objectionTo(prefix, [...earlier, ...detours]))
-      return detours.filter(admit);
-    const refused = detours.filter((detour) => {
-      if (obstacleTo(detour) ?? guard.wouldLoop(detour)) return true;
-      guard.add(detour);
-      return false;
-    });
-    limits.set(prefix, [...earlier, ...detours.filter((detour) => !refused.includes(detour))]);
+      return objectionsTo(detours, admit);
+    const refused = objectionsTo(detours, admitWithinLimits);
+    limits.set(prefix, [...earlier, ...detours.filter((detour) => !refused.has(detour))]);
     return refused;
   }
 
   return { guard, limits, objectionTo, admit, admitTogether };
+}
+
+function objectionsTo(detours: Detour[], admit: Gate["admit"]): Map<Detour, Objection> {
+  const objections = new Map<Detour, Objection>();
+  for (const detour of detours) {
+    const objection = admit(detour);
+    if (objection) objections.set(detour, objection);
+  }
+  return objections;
 }

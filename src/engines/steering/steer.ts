@@ -1,7 +1,7 @@
 import type { Asn } from "../../net/asn.js";
 import { backpressure } from "./backpressure.js";
 import { leftToBackpressure, usesPlanner } from "./division.js";
-import { type Detour, type LiveRule, slotKey, type SteeringInput } from "./input.js";
+import { type Detour, type LiveRule, slotsOf, type SteeringInput } from "./input.js";
 import { reviewLiveRules, type Withdrawal } from "./live-rules.js";
 import { plan, type PlannerResult } from "./planner/planner.js";
 import type { Relief } from "./planner/reasons.js";
@@ -46,7 +46,9 @@ export function steer(input: SteeringInput): SteeringResult {
     relief: Relief | null,
   ): PlannedRule {
     const bgp = round.bgpOf(prefix);
-    const [path, bgpPath] = [[via, ...bgp.path(via)], bgp.path(asn)];
+    // An array that has grown keeps spare room, which a copy does not, and a round keeps many of these.
+    const path = [via].concat(bgp.path(via));
+    const bgpPath = bgp.path(asn).slice();
     const renews = renewedBy({ asn, prefix, via, link });
     return { asn, prefix, via, link, differentialBytes, relief, path, bgpPath, renews };
   }
@@ -76,10 +78,10 @@ function unwanted(
   const renewed = new Set(rules.map(({ renews }) => renews));
   const dropped = standing.filter(({ id }) => !renewed.has(id));
   if (dropped.length === 0) return [];
-  const kept = new Set<string | null>(standing.map(({ id }) => id));
-  const replaced = new Set(rules.filter(({ renews }) => !kept.has(renews)).map(slotKey));
+  const kept = new Set(standing.map(({ id }) => id));
+  const successors = slotsOf(rules.filter(({ renews }) => renews === null || !kept.has(renews)));
   return dropped.map((rule): Withdrawal => {
-    if (replaced.has(slotKey(rule))) return { id: rule.id, reason: "superseded" };
+    if (successors(rule)) return { id: rule.id, reason: "superseded" };
     return { id: rule.id, reason: planned.hasTraffic(rule) ? "cleared" : "idle" };
   });
 }

@@ -11,8 +11,13 @@ const CROWDING_COST = 0.1;
 const CHANGE_PRICE = 0.1;
 const FEWEST_DEMANDS = 600;
 
-/** Passes times demands. It bounds a round's work, and a large cluster goes on in the next round. */
-const WORK_BUDGET = 500_000;
+/**
+ * A bold search first spreads the load evenly, whether or not it fits, and only then saves what is
+ * lost. From an even spread, two passes gain as much as seven do without it.
+ */
+const SPREADING = { drops: false, aversion: 1 };
+const SAVING = { drops: true, aversion: 0.03 };
+const PASSES = 2;
 
 /** If the cautious search changes less than this share of the rules, a bold one would not pay. */
 const UNSETTLED = 0.05;
@@ -62,8 +67,6 @@ export function choosePlan(search: Search, bare: Plan): Plan {
     demands += rates.length;
   }
   const price = (CHANGE_PRICE * offered) / Math.max(demands, FEWEST_DEMANDS);
-  const passes = (wanted: number) =>
-    Math.max(1, Math.min(wanted, Math.floor((WORK_BUDGET * wanted) / (10 * demands))));
 
   function attempt(work: (plan: Plan) => void) {
     const plan = copyOf(standing);
@@ -76,7 +79,7 @@ export function choosePlan(search: Search, bare: Plan): Plan {
 
   const candidates = [];
   if (isSteering) {
-    const cautious = { passes: passes(2), drops: true, changeCost: price, changeShare: 0.05 };
+    const cautious = { ...SAVING, passes: PASSES, changeCost: price, changeShare: 0.05 };
     candidates.push(
       attempt((plan) => {
         improve(search, plan, cautious);
@@ -87,16 +90,15 @@ export function choosePlan(search: Search, bare: Plan): Plan {
   const isWorthMore = ({ plan, delivered }: typeof withoutRules) =>
     offered - delivered > price && countChanges(plan, standing) >= UNSETTLED * ruleCount;
   if (candidates.every(isWorthMore)) {
-    const bySize = (sign: number) => {
-      const sizes = flows.commodities.map(({ rates }) => rates.reduce((a, b) => a + b, 0));
-      return [...sizes.keys()].sort((a, b) => sign * (sizes[a]! - sizes[b]!));
-    };
-    for (const order of demands > FEW_DEMANDS ? [undefined] : [undefined, bySize(1), bySize(-1)]) {
-      const free = { changeCost: 0, changeShare: 0, order };
+    const sizes = flows.commodities.map(({ rates }) => rates.reduce((a, b) => a + b, 0));
+    const bySize = (sign: number) =>
+      [...sizes.keys()].sort((a, b) => sign * (sizes[a]! - sizes[b]!));
+    for (const order of demands > FEW_DEMANDS ? [bySize(-1)] : [undefined, bySize(1), bySize(-1)]) {
+      const free = { passes: PASSES, changeCost: 0, changeShare: 0, order };
       candidates.push(
         attempt((plan) => {
-          improve(search, plan, { ...free, passes: passes(2), drops: false });
-          improve(search, plan, { ...free, passes: passes(7), drops: true });
+          improve(search, plan, { ...SPREADING, ...free });
+          improve(search, plan, { ...SAVING, ...free });
         }),
       );
     }

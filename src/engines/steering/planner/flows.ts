@@ -11,9 +11,6 @@ const MOST_FORKS = 2;
 /** Below this, a full trunk's traffic would seem worth nothing, and the search would swing. */
 const LEAST_WORTH = 0.3;
 
-/** How much the search dislikes load in itself, against 1 for traffic that is lost. */
-const LOAD_AVERSION = 0.03;
-
 /**
  * Traffic in a steady state, in which a full trunk drops the same share of everything on it. One
  * commodity at a time is open, and its traffic can be lifted off a path and priced on others.
@@ -37,7 +34,7 @@ export class Flows {
   private readonly isReached: Uint8Array;
   private readonly head: Int32Array;
   private readonly room: Float64Array;
-  private readonly aversion: Float64Array;
+  private readonly perCapacity: Float64Array;
   private readonly background: Float64Array;
   private commodity: Commodity | undefined;
   /** BGP's table for the open commodity, with the rules written over it until another is opened. */
@@ -58,7 +55,7 @@ export class Flows {
   ) {
     const [nodes, count] = [trunks.asns.length, trunks.head.length];
     ({ head: this.head, room: this.room, background: this.background } = trunks);
-    this.aversion = trunks.capacity.map((capacity) => LOAD_AVERSION / capacity);
+    this.perCapacity = trunks.capacity.map((capacity) => 1 / capacity);
     this.load = new Float64Array(count);
     this.passed = new Float64Array(count).fill(1);
     this.worth = new Float64Array(count).fill(1);
@@ -210,8 +207,20 @@ export class Flows {
     this.reachedCount = 0;
     const { sources, rates } = this.commodity!;
     for (let at = 0; at < sources.length; at++) this.arrive(sources[at]!, rates[at]!);
-    for (let at = 0; at < sources.length; at++)
-      this.shift(this.exit(sources[at]!), rates[at]!, 0, 0);
+    for (let at = 0; at < sources.length; at++) this.follow(this.exit(sources[at]!), rates[at]!, 0);
+  }
+
+  private follow(first: number, firstAmount: number, forks: number): void {
+    let exit = first;
+    let amount = firstAmount;
+    for (; exit >= 0; exit = this.exit(this.head[exit]!))
+      this.arrive(this.head[exit]!, (amount *= this.passed[exit]!));
+    if (exit <= FIRST_FORK) this.followBranches(exit, amount, forks);
+  }
+
+  private followBranches(fork: number, amount: number, forks: number): void {
+    const branches = this.branches(fork, forks);
+    for (const branch of branches) this.follow(branch, amount / branches.length, forks + 1);
   }
 
   private arrive(node: number, amount: number): void {
@@ -221,22 +230,22 @@ export class Flows {
     this.reached[this.reachedCount++] = node;
   }
 
-  /** Adds traffic along a path, or with a negative amount takes it off. `onTrunks` is 1 or 0. */
-  shift(first: number, firstAmount: number, onTrunks = 1, forks = 0): void {
+  /** Adds traffic along a path, or with a negative amount takes it off. */
+  shift(first: number, firstAmount: number, forks = 0): void {
+    const { load, passed, head } = this;
     let exit = first;
     let amount = firstAmount;
-    for (; exit >= 0; exit = this.exit(this.head[exit]!)) {
-      this.load[exit] = Math.max(0, this.load[exit]! + amount * onTrunks);
-      amount *= this.passed[exit]!;
-      this.arrive(this.head[exit]!, amount);
+    for (; exit >= 0; exit = this.exit(head[exit]!)) {
+      const after = load[exit]! + amount;
+      load[exit] = after > 0 ? after : 0;
+      this.arrive(head[exit]!, (amount *= passed[exit]!));
     }
-    if (exit <= FIRST_FORK) this.shiftBranches(exit, amount, onTrunks, forks);
+    if (exit <= FIRST_FORK) this.shiftBranches(exit, amount, forks);
   }
 
-  private shiftBranches(fork: number, amount: number, onTrunks: number, forks: number): void {
+  private shiftBranches(fork: number, amount: number, forks: number): void {
     const branches = this.branches(fork, forks);
-    for (const branch of branches)
-      this.shift(branch, amount / branches.length, onTrunks, forks + 1);
+    for (const branch of branches) this.shift(branch, amount / branches.length, forks + 1);
   }
 
   /** Gives a node, whose traffic has been lifted off, another exit, and lets the drops follow. */
@@ -259,14 +268,15 @@ export class Flows {
 
   /**
    * What sending this much more from `node` by an exit would cost: the traffic lost, its own and what
-   * it pushes out, and a little for the load. It stops at `bound`, and a way back to `node` is endless.
+   * it pushes out, and `aversion` times the growth of load² / capacity. It stops at `bound`, and a way
+   * back to `node` is endless.
    */
   cost(
     node: number,
     first: number,
     firstAmount: number,
     bound: number,
-    caution = 1,
+    aversion: number,
     forks = 0,
   ): number {
     const { load, room, head } = this;
@@ -278,7 +288,10 @@ export class Flows {
       const before = load[exit]!;
       const limit = room[exit]!;
       cost +=
-        caution * this.aversion[exit]! * amount * (2 * (before + this.background[exit]!) + amount);
+        aversion *
+        this.perCapacity[exit]! *
+        amount *
+        (2 * (before + this.background[exit]!) + amount);
       if (before + amount > limit) {
         if (this.drops) {
           const share = limit / (before + amount);
@@ -290,10 +303,21 @@ export class Flows {
       if (cost >= bound) return cost;
     }
     if (exit > FIRST_FORK) return exit === ARRIVED ? cost : Infinity;
-    const branches = this.branches(exit, forks);
-    for (const branch of branches) {
-      cost += this.cost(node, branch, amount / branches.length, bound - cost, caution, forks + 1);
-    }
+    return cost + this.costOfBranches(node, exit, amount, bound - cost, aversion, forks);
+  }
+
+  private costOfBranches(
+    node: number,
+    fork: number,
+    amount: number,
+    bound: number,
+    aversion: number,
+    forks: number,
+  ): number {
+    const branches = this.branches(fork, forks);
+    let cost = 0;
+    for (const branch of branches)
+      cost += this.cost(node, branch, amount / branches.length, bound - cost, aversion, forks + 1);
     return cost;
   }
 
@@ -302,16 +326,18 @@ export class Flows {
     return (this.background[trunk]! + this.load[trunk]! + more) / this.trunks.capacity[trunk]!;
   }
 
-  /** The highest utilisation along a path, with this much more traffic on it. */
-  peak(first: number, amount: number, forks = 0): number {
+  /** Whether a trunk along a path reaches a utilisation, with this much more traffic on it. */
+  reaches(utilisation: number, first: number, amount: number, forks = 0): boolean {
     let exit = first;
-    let peak = 0;
     for (; exit >= 0; exit = this.exit(this.head[exit]!))
-      peak = Math.max(peak, this.utilisation(exit, amount));
-    if (exit > FIRST_FORK) return peak;
-    const branches = this.branches(exit, forks);
-    for (const branch of branches)
-      peak = Math.max(peak, this.peak(branch, amount / branches.length, forks + 1));
-    return peak;
+      if (this.utilisation(exit, amount) >= utilisation) return true;
+    return exit <= FIRST_FORK && this.branchReaches(utilisation, exit, amount, forks);
+  }
+
+  private branchReaches(utilisation: number, fork: number, amount: number, forks: number): boolean {
+    const branches = this.branches(fork, forks);
+    return branches.some((each) =>
+      this.reaches(utilisation, each, amount / branches.length, forks + 1),
+    );
   }
 }

@@ -46,7 +46,7 @@ export function plan(
   chosen.forEach((rules, index) => {
     if (rules.size === 0) return;
     const wanted = model.detoursOf(flows.commodities[index]!.prefix, rules).filter(isOwn);
-    refused.push(...gate.admitTogether(wanted));
+    refused.push(...gate.admitTogether(wanted).keys());
   });
   // The gate sees rules on overlapping prefixes together, and so can turn down part of a plan.
   if (refused.length > 0) {

@@ -10,9 +10,6 @@ export const CLEAR = 0.8;
 const RULE_COST = 0.002;
 const LEAST_GAIN = 0.001;
 
-/** Traffic on a path that is emptier than this stays where it is. */
-const QUIET = 0.7;
-
 /** A pass that changes no more than this share of the rules is the last. */
 const SETTLED = 0.03;
 
@@ -27,6 +24,8 @@ export interface Tactics {
   passes: number;
   /** Whether to reckon with drops, by which a full trunk spares the trunks after it. */
   drops: boolean;
+  /** How much to dislike load in itself, against 1 for traffic that is lost. */
+  aversion: number;
   /** What a departure from the standing plan costs: a fixed part, and a share of what it moves. */
   changeCost: number;
   changeShare: number;
@@ -67,16 +66,17 @@ function move(
   const present = flows.exit(node);
   const bgp = flows.bgpExit(node);
   if (amount < 1 || bgp === ARRIVED || bgp === NO_ROUTE || permits.isFixed(node)) return false;
-  if (present === bgp && flows.peak(present, 0) < QUIET) return false;
+  if (present === bgp && !flows.reaches(NEAR_FULL, present, 0)) return false;
 
   const kept = standing.size > 0 ? (standing.get(node) ?? bgp) : bgp;
+  const { aversion } = tactics;
   const ruleFee = RULE_COST * amount;
   const changeFee = tactics.changeCost + tactics.changeShare * amount;
 
   flows.shift(present, -amount);
   let best = present;
   let least = (present === bgp ? 0 : ruleFee) + (present === kept ? 0 : changeFee);
-  least += flows.cost(node, present, amount, Infinity) - LEAST_GAIN * amount;
+  least += flows.cost(node, present, amount, Infinity, aversion) - LEAST_GAIN * amount;
   const { starts } = flows.trunks;
   // The turn before the first trunk is for BGP's exit when that is a fork, and so is no trunk.
   for (let trunk = starts[node]! - Number(bgp < 0); trunk < starts[node + 1]!; trunk++) {
@@ -84,7 +84,7 @@ function move(
     if (exit === present) continue;
     const fee = (exit === bgp ? 0 : ruleFee) + (exit === kept ? 0 : changeFee);
     if (fee >= least) continue;
-    const cost = fee + flows.cost(node, exit, amount, least - fee);
+    const cost = fee + flows.cost(node, exit, amount, least - fee, aversion);
     if (cost < least && (exit === bgp || permits.allows(node, exit))) {
       best = exit;
       least = cost;
@@ -126,7 +126,7 @@ function pruneCommodity(
     const amount = flows.flow[node]!;
     const threshold = standing[index]!.get(node) === trunk ? CLEAR : NEAR_FULL;
     flows.shift(trunk, -amount);
-    const isNeeded = amount >= 1 && flows.peak(bgp, amount) >= threshold;
+    const isNeeded = amount >= 1 && flows.reaches(threshold, bgp, amount);
     flows.reroute(node, isNeeded ? trunk : bgp, amount);
     if (!isNeeded) permits.update(node);
   }

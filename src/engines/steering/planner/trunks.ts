@@ -1,5 +1,6 @@
 import type { Asn } from "../../../net/asn.js";
-import type { SteeringInput } from "../input.js";
+import { obtain } from "../../../net/grouping.js";
+import type { DirectedLink, SteeringInput } from "../input.js";
 
 /**
  * The cluster's links for the planner. A trunk is all the parallel links from one AS to a neighbour,
@@ -23,29 +24,30 @@ export interface Trunks {
 export function trunksOf({ networks, links }: SteeringInput): Trunks {
   const asns = networks.map(({ asn }) => asn).sort((a, b) => a - b);
   const nodeOf = new Map(asns.map((asn, node) => [asn, node]));
-  const exits = asns.map(() => new Map<Asn, number>());
-  for (const { from, to } of links) exits[nodeOf.get(from)!]!.set(to, 0);
+  const parallel = asns.map(() => new Map<Asn, DirectedLink[]>());
+  for (const link of links) obtain(parallel[nodeOf.get(link.from)!]!, link.to, () => []).push(link);
 
+  const count = parallel.reduce((sum, ofNode) => sum + ofNode.size, 0);
   const starts = new Int32Array(asns.length + 1);
-  const [tails, heads]: [number[], number[]] = [[], []];
-  exits.forEach((ofNode, node) => {
+  const [tail, head] = [new Int32Array(count), new Int32Array(count)];
+  const [capacity, background] = [new Float64Array(count), new Float64Array(count)];
+  const exits = parallel.map((ofNode, node) => {
+    const trunkTo = new Map<Asn, number>();
     for (const neighbour of [...ofNode.keys()].sort((a, b) => a - b)) {
-      ofNode.set(neighbour, heads.length);
-      tails.push(node);
-      heads.push(nodeOf.get(neighbour)!);
+      const trunk = starts[node]! + trunkTo.size;
+      trunkTo.set(neighbour, trunk);
+      tail[trunk] = node;
+      head[trunk] = nodeOf.get(neighbour)!;
+      for (const link of ofNode.get(neighbour)!) {
+        capacity[trunk]! += link.capacity;
+        background[trunk]! += link.background;
+      }
     }
-    starts[node + 1] = heads.length;
+    starts[node + 1] = starts[node]! + trunkTo.size;
+    return trunkTo;
   });
 
   const toward = (node: number, neighbour: Asn) => exits[node]!.get(neighbour);
-  const capacity = new Float64Array(heads.length);
-  const background = new Float64Array(heads.length);
-  for (const link of links) {
-    const trunk = toward(nodeOf.get(link.from)!, link.to)!;
-    capacity[trunk]! += link.capacity;
-    background[trunk]! += link.background;
-  }
   const room = capacity.map((all, trunk) => Math.max(all - background[trunk]!, all * 1e-9));
-  const [tail, head] = [Int32Array.from(tails), Int32Array.from(heads)];
   return { asns, nodeOf, starts, tail, head, capacity, background, room, toward };
 }
