@@ -1,5 +1,6 @@
 import { lexicographicSortSchema, printSchema } from "graphql";
 import "../modules/identity/graphql.js";
+import "../modules/market/graphql.js";
 import "../modules/registry/graphql.js";
 import "../modules/rounds/graphql.js";
 import "../modules/steering/graphql.js";

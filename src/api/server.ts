@@ -15,8 +15,11 @@ import { createAuthRoutes } from "./auth/routes.js";
 import { answerError } from "./errors.js";
 import { createHttpEndpoint } from "./http.js";
 import { createQuotas } from "./limits/quotas.js";
+import { createTurns } from "./limits/turns.js";
 import type { ApiServices } from "./services.js";
 import { attachWebSocket } from "./websocket.js";
+
+const CONNECTIONS = 10;
 
 export interface Api {
   /** Where GraphQL is served. */
@@ -38,7 +41,10 @@ export function startApi(runtime: Runtime, config: Config): Promise<Api> {
   return assemble(async (parts) => {
     const { logger } = runtime;
     const database = parts.add(
-      runtime.openDatabase({ connections: 10, statementTimeoutMs: config.statementTimeoutMs }),
+      runtime.openDatabase({
+        connections: CONNECTIONS,
+        statementTimeoutMs: config.statementTimeoutMs,
+      }),
     );
     const hub = parts.add(await openEventHub(runtime.databaseUrl, logger));
     const rates = parts.add(await runtime.openRateLimiter());
@@ -51,6 +57,7 @@ export function startApi(runtime: Runtime, config: Config): Promise<Api> {
       rates,
       logger,
       quotaOf: createQuotas(rates, config),
+      takeTurn: createTurns(CONNECTIONS / 2),
     };
     const endpoint = parts.add(await createHttpEndpoint(services));
     const server = createServer(createApp(endpoint.router, services));

@@ -5,6 +5,9 @@ import { InvalidInput, quote } from "./errors.js";
 /** An exact amount in the cluster's currency, as a decimal with two to six places. */
 export type Money = Brand<string, "Money">;
 
+/** Decimal arithmetic with room for any product of a price, a rate and a time. */
+export const Exact = Decimal.clone({ precision: 60 });
+
 function isMoney(text: string): text is Money {
   return /^\d{1,12}\.\d{2,6}$/.test(text);
 }

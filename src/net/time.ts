@@ -16,3 +16,17 @@ export function parseTime(input: unknown): Date {
 export function secondsAfter(time: Date, seconds: number): Date {
   return new Date(time.getTime() + seconds * 1000);
 }
+
+/** A calendar month of UTC, such as 2027-01, from its start up to the next one's. */
+export function parseMonth(input: string): { start: Date; end: Date } {
+  const [, year, month] = /^([2-9]\d{3})-(0[1-9]|1[0-2])$/.exec(input) ?? [];
+  if (!year) throw new InvalidInput(`${quote(input)} is not a month such as 2027-01`);
+  return {
+    start: new Date(Date.UTC(Number(year), Number(month) - 1)),
+    end: new Date(Date.UTC(Number(year), Number(month))),
+  };
+}
+
+export function monthOf(time: Date): string {
+  return time.toISOString().slice(0, 7);
+}

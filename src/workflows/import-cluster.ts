@@ -1,6 +1,7 @@
 import type { ClusterFile } from "../formats/cluster-file.js";
 import { readClusterDocument } from "../formats/cluster-reader.js";
 import { createOrganisations, issueFirstTokens } from "../modules/identity/service.js";
+import { importOffers } from "../modules/market/service.js";
 import { createCluster, importRegistry, storedSettings } from "../modules/registry/service.js";
 import { requestRound } from "../modules/rounds/service.js";
 import { importLinkLoads, importReports } from "../modules/telemetry/service.js";
@@ -48,6 +49,7 @@ export async function importCluster(
     const organisationIds = new Map(members.map((each) => [each.asn, each.organisationId]));
     const stored = await importRegistry(tx, cluster, file, organisationIds);
     if (!lab) return;
+    await importOffers(tx, stored.members, file.offers);
     await importLinkLoads(tx, stored.members, stored.links);
     if (file.reports.length === 0) return;
     await importReports(
@@ -64,6 +66,7 @@ function warningsFor({ members, links, reports, offers }: ClusterFile, lab: bool
   const forMembersToGive = {
     "detour consent": links.some(({ detours }) => detours.length > 0),
     reports: reports.length > 0 || links.some((link) => link.background ?? link.reverseBackground),
+    offers: offers.length > 0,
     "members' capacities": members.some(({ capacity }) => capacity !== null),
     preferences:
       links.some(({ downAt }) => downAt.length > 0) ||
@@ -77,6 +80,5 @@ function warningsFor({ members, links, reports, offers }: ClusterFile, lab: bool
   return [
     ...(lab || links.length === 0 ? [] : ["each link is a proposal until its members accept it"]),
     ...leftOut.map((what) => `left out ${what}, which only a lab cluster takes from a file`),
-    ...(offers.length > 0 ? ["left out the offers: the platform does not store offers"] : []),
   ];
 }

@@ -173,10 +173,11 @@ describe.each(VIEWERS)("the viewer %s", (viewer) => {
 async function eventsDue(viewer, subscription) {
   const { token } = world.viewers[viewer];
   if (!token) return 0;
-  const startsWith = { events: "", ruleEvents: "RULE_" }[subscription];
-  if (startsWith === undefined)
+  const nouns = { events: [""], ruleEvents: ["RULE_"], inquiryEvents: ["INQUIRY_", "QUOTE_"] };
+  const OR = nouns[subscription]?.map((startsWith) => ({ type: { startsWith } }));
+  if (OR === undefined)
     throw new Error(`the suite does not know which events ${subscription} carries`);
-  return world.asCaller(token, ({ db }) => db.event.count({ where: { type: { startsWith } } }));
+  return world.asCaller(token, ({ db }) => db.event.count({ where: { OR } }));
 }
 
 test.each(["member", "stranger", "foreignAdmin"])(

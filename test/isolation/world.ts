@@ -1,12 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { expect } from "vitest";
-import { processSteering } from "../../jobs/steering.js";
+import { processRound } from "../../jobs/rounds.js";
+import { negotiate } from "../../src/engines/market/negotiate.js";
 import { steer } from "../../src/engines/steering/steer.js";
 import { authenticate } from "../../src/workflows/authenticate.js";
 import { diamond, EAST, importLab, issueToken, NORTH, SOUTH, WEST } from "../support/clusters.js";
 import { callerOf } from "../support/platform.js";
 
 const UUID = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/g;
+
+const ENGINES = {
+  steer: async (input) => steer(input),
+  negotiate: async (input) => negotiate(input),
+};
 
 /**
  * Two clusters on one installation, and every kind of caller. The samples all belong to West:
@@ -76,7 +82,7 @@ export async function createWorld(platform) {
   /** There is no worker, so that nothing changes while the suite looks. */
   async function runRounds() {
     for (const { id } of await platform.sql("SELECT id FROM rounds WHERE status = 'QUEUED'")) {
-      await processSteering(database, { steer: async (input) => steer(input) }, id);
+      await processRound(database, ENGINES, id);
     }
   }
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { processSteering } from "../../jobs/steering.js";
+import { processRound } from "../../jobs/rounds.js";
 import { startWorker } from "../../jobs/worker.js";
 import { steer } from "../../src/engines/steering/steer.js";
 import {
@@ -23,7 +23,7 @@ async function queuedRound() {
   const database = platform.runtime.openDatabase({ connections: 6, statementTimeoutMs: 30_000 });
   onTestFinished(() => database.close());
   const run = (engine = steer) =>
-    processSteering(database, { steer: async (input) => engine(input) }, id);
+    processRound(database, { steer: async (input) => engine(input) }, id);
   const state = async () =>
     (
       await platform.admin.query(
@@ -106,8 +106,8 @@ test("an agreement cannot end between a round's snapshot and its rules", async (
 
 test("a round that the queue never heard of is found by the sweep", async () => {
   const lab = await importLab(platform);
-  await platform.sql(`INSERT INTO rounds (id, cluster_id, kind, trigger, status, audience, queued_at)
-    VALUES (gen_random_uuid(), '${lab.id}', 'STEERING', 'REQUEST', 'QUEUED', '{installation}', now() - interval '1 minute')`);
+  await platform.sql(`INSERT INTO rounds (id, cluster_id, subject_id, kind, trigger, status, audience, queued_at)
+    VALUES (gen_random_uuid(), '${lab.id}', '${lab.id}', 'STEERING', 'REQUEST', 'QUEUED', '{installation}', now() - interval '1 minute')`);
   const worker = await startWorker(platform.runtime, platform.config);
   onTestFinished(() => worker.close());
   await eventually(async () => {

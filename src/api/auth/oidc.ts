@@ -49,7 +49,10 @@ export function createOidc(settings: NonNullable<Config["oidc"]>, logger: Logger
       const [state, nonce] = [openid.randomState(), openid.randomNonce()];
       const verifier = openid.randomPKCECodeVerifier();
       const url = openid.buildAuthorizationUrl(await provider(), {
-        ...{ redirect_uri: callbackUrl, scope: "openid profile", state, nonce },
+        redirect_uri: callbackUrl,
+        scope: "openid profile",
+        state,
+        nonce,
         code_challenge: await openid.calculatePKCECodeChallenge(verifier),
         code_challenge_method: "S256",
       });

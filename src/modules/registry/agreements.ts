@@ -11,7 +11,7 @@ import type { AgreementStatus, PartyRole } from "../../platform/database/generat
 import type { EventType } from "../../platform/events/catalogue.js";
 import { record } from "../../platform/events/changes.js";
 import { insertProposedLinks, type LinkInput } from "./links.js";
-import { reconsiderRules } from "./locks.js";
+import { reconsiderPaths, reconsiderRules } from "./locks.js";
 import { checkOpen, lockAgreement, OPEN, OPPOSITE_ROLE, partiesOf } from "./parties.js";
 import { findInTopology, lockOwnMember } from "./seats.js";
 
@@ -80,7 +80,12 @@ export async function proposeAgreement(tx: ActorTx, proposal: Proposal): Promise
   const isOneSided = neighbour.status === "OUTSIDE";
   const agreement = await tx.db.agreement.create({
     data: {
-      ...{ id: uuid(), clusterId, aId: a.id, bId: b.id, aAsn: a.asn, bAsn: b.asn },
+      id: uuid(),
+      clusterId,
+      aId: a.id,
+      bId: b.id,
+      aAsn: a.asn,
+      bAsn: b.asn,
       status: isOneSided ? "ACTIVE" : "PROPOSED",
       activatedAt: isOneSided ? new Date() : null,
       acceptedBy: isOneSided ? [a.id, b.id] : [proposer.id],
@@ -126,7 +131,7 @@ export async function declineAgreement(tx: ActorTx, { id, asn }: Target): Promis
 export async function endAgreement(tx: ActorTx, { id, asn }: Target): Promise<Agreement> {
   const { agreement } = await lockAgreement(tx, id, asn);
   const ended = await end(tx, agreement);
-  if (agreement.status === "ACTIVE") await reconsiderRules(tx, ended.clusterId);
+  if (agreement.status === "ACTIVE") await reconsiderPaths(tx, ended.clusterId);
   return ended;
 }
 

@@ -50,7 +50,11 @@ const METHOD_OF: Record<StoredMethod, SteeringMethod> = {
 export function settingsOf(cluster: Cluster): ClusterSettings {
   const { maxRulesPerAs, maxStretch, periodSeconds, reportLifetimeSeconds, currency } = cluster;
   return {
-    ...{ maxRulesPerAs, maxStretch, periodSeconds, reportLifetimeSeconds, currency },
+    maxRulesPerAs,
+    maxStretch,
+    periodSeconds,
+    reportLifetimeSeconds,
+    currency,
     routing: MODEL_OF[cluster.routing],
     steeringMethod: METHOD_OF[cluster.steeringMethod],
     alarmBacklogBytes: Number(cluster.alarmBacklogBytes),

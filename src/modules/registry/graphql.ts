@@ -5,4 +5,4 @@ import "./graphql/members.js";
 import "./graphql/preferences.js";
 import "./graphql/prefixes.js";
 
-export { actingAsArg, ClusterType, LinkType, MemberType } from "./graphql/types.js";
+export { actingAsArg, AgreementType, ClusterType, LinkType, MemberType } from "./graphql/types.js";

@@ -70,7 +70,12 @@ async function insertMembers(
       throw invalid(`members[${index}].prefixes`, `a member can have at most ${MAX_PREFIXES}`);
     }
     const member: Member = {
-      ...{ id: uuid(), clusterId, lab, asn: BigInt(asn), name, createdAt: new Date() },
+      id: uuid(),
+      clusterId,
+      lab,
+      asn: BigInt(asn),
+      name,
+      createdAt: new Date(),
       organisationId: organisationIds.get(asn) ?? null,
       status: outside ? "OUTSIDE" : "ACTIVE",
     };
@@ -104,8 +109,17 @@ function draftAgreement({ id: clusterId, lab }: Cluster, parallel: FileLink[], m
   const acceptedBy = lab ? [a.id, b.id] : outsiders;
   const now = new Date();
   const agreement: Agreement = {
-    ...{ id: uuid(), clusterId, aId: a.id, bId: b.id, aAsn: a.asn, bAsn: b.asn },
-    ...{ acceptedBy, listedBy: outsiders, imported: true, proposedAt: now, closedAt: null },
+    id: uuid(),
+    clusterId,
+    aId: a.id,
+    bId: b.id,
+    aAsn: a.asn,
+    bAsn: b.asn,
+    acceptedBy,
+    listedBy: outsiders,
+    imported: true,
+    proposedAt: now,
+    closedAt: null,
     status: acceptedBy.length === 2 ? "ACTIVE" : "PROPOSED",
     activatedAt: acceptedBy.length === 2 ? now : null,
   };
@@ -123,7 +137,8 @@ function draftAgreement({ id: clusterId, lab }: Cluster, parallel: FileLink[], m
       { ...by(b), linkId, latencyMs, capacityOut: reverseCapacity, capacityIn: capacity },
     ]),
     consents: first.detours.map(({ acceptedBy, limit }) => ({
-      ...{ ...within, ...by(acceptedBy) },
+      ...within,
+      ...by(acceptedBy),
       rateLimit: limit,
     })),
     downLinks: links.flatMap(({ id, downAt }) =>

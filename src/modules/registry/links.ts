@@ -14,7 +14,8 @@ import type {
 } from "../../platform/database/generated/client.js";
 import type { EventType } from "../../platform/events/catalogue.js";
 import { record } from "../../platform/events/changes.js";
-import { reconsiderRules } from "./locks.js";
+import { checkRoomForCommitments } from "./commitments.js";
+import { reconsiderPaths, reconsiderRules } from "./locks.js";
 import { checkOpen, lockAgreement, partiesOf } from "./parties.js";
 
 export const MAX_LINKS = 64;
@@ -112,7 +113,9 @@ async function claim(
   const data = partiesOf(agreement)
     .filter(({ memberId }) => forBoth || memberId === party.id)
     .map(({ memberId }) => ({
-      ...{ linkId, memberId, clusterId: agreement.clusterId },
+      linkId,
+      memberId,
+      clusterId: agreement.clusterId,
       ...(memberId === party.id ? figures : mirrored),
     }));
   const memberId = { in: data.map((each) => each.memberId) };
@@ -196,6 +199,11 @@ export async function updateLink(
     capacityIn: input.capacityIn ?? input.capacity ?? capacityFrom(known, otherId),
     latencyMs: input.latencyMs ?? latencyOf(known),
   });
+  const otherAsn = agreement.aId === party.id ? agreement.bAsn : agreement.aAsn;
+  await checkRoomForCommitments(tx, link, [
+    [Number(party.asn), figures.capacityOut],
+    [Number(otherAsn), figures.capacityIn],
+  ]);
   const forBoth = await hasOutsideParty(tx, agreement);
   await claim(tx, { linkId: link.id, agreement, party }, figures, forBoth);
   await reconsiderRules(tx, link.clusterId);
@@ -208,7 +216,7 @@ export async function removeLink(tx: ActorTx, input: { id: string; asn?: Asn | n
     throw new Conflict("this is the agreement's last link; end the agreement instead");
   }
   await tx.db.link.update({ where: { id: link.id }, data: { removedAt: new Date() } });
-  await reconsiderRules(tx, link.clusterId);
+  await reconsiderPaths(tx, link.clusterId);
   return recordLink(tx, "LINK_REMOVED", link.id, link);
 }
 
@@ -218,4 +226,13 @@ export async function outboundCapacities(tx: Tx, memberId: string): Promise<Map<
     where: { memberId, link: { removedAt: null, agreement: { status: "ACTIVE" } } },
   });
   return new Map(claims.map(({ linkId, capacityOut }) => [linkId, Number(capacityOut)]));
+}
+
+/** The links that a member has in service, by their ids, as that member describes them. */
+export async function linksInService(tx: Tx, memberId: string) {
+  const claims = await tx.db.linkClaim.findMany({
+    where: { memberId, link: { removedAt: null, agreement: { status: "ACTIVE" } } },
+    include: { link: { select: { agreementId: true } } },
+  });
+  return new Map(claims.map(({ link, ...claim }) => [claim.linkId, { ...claim, ...link }]));
 }

@@ -1,4 +1,4 @@
-import type { Tx } from "../../platform/database/database.js";
+import { type Tx, wholeCluster } from "../../platform/database/database.js";
 import { requestRound } from "../rounds/service.js";
 
 /**
@@ -21,4 +21,13 @@ export async function lockClusterOf<Row extends { clusterId: string }>(
 /** After a change that may make a live rule wrong: the round that it queues withdraws the rule. */
 export async function reconsiderRules(tx: Tx, clusterId: string): Promise<void> {
   await requestRound(tx, { clusterId, kind: "STEERING", trigger: "CHANGE" });
+}
+
+/** After a change that takes a link out of service, which may cut a contract's path as well. */
+export async function reconsiderPaths(tx: Tx, clusterId: string): Promise<void> {
+  await reconsiderRules(tx, clusterId);
+  const where = { clusterId, released: false };
+  if (await tx.as(wholeCluster(clusterId), () => tx.db.linkCommitment.findFirst({ where }))) {
+    await requestRound(tx, { clusterId, kind: "CONTRACT_REVIEW", trigger: "CHANGE" });
+  }
 }

@@ -12,7 +12,7 @@ import type { EventType } from "../../platform/events/catalogue.js";
 import { record } from "../../platform/events/changes.js";
 import { endAgreementsOf } from "./agreements.js";
 import { getCluster } from "./clusters.js";
-import { lockCluster, lockClusterOf, reconsiderRules } from "./locks.js";
+import { lockCluster, lockClusterOf, reconsiderPaths } from "./locks.js";
 import { findInTopology, lockOwnMember, speaksFor } from "./seats.js";
 
 type Act = "apply for" | "admit" | "decline" | "remove";
@@ -135,7 +135,7 @@ async function remove(tx: ActorTx, member: Member): Promise<Member> {
     await tx.db.registeredPrefix.deleteMany({ where: { memberId: member.id } });
   });
   const left = await move(tx, member, "remove", "MEMBER_LEFT");
-  await reconsiderRules(tx, member.clusterId);
+  await reconsiderPaths(tx, member.clusterId);
   return left;
 }
 

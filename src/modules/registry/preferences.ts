@@ -6,7 +6,7 @@ import type { ActorTx } from "../../platform/database/database.js";
 import type { Preference } from "../../platform/database/generated/client.js";
 import { record } from "../../platform/events/changes.js";
 import { getLink } from "./links.js";
-import { reconsiderRules } from "./locks.js";
+import { reconsiderPaths, reconsiderRules } from "./locks.js";
 import { lockOwnMember } from "./seats.js";
 
 export const MAX_PREFERENCES = 1_000;
@@ -45,14 +45,14 @@ export async function addPreference(tx: ActorTx, input: PreferenceInput): Promis
   }
   const preference = await tx.db.preference.create({ data });
   await record(tx, { type: "PREFERENCE_ADDED", ...about(preference), after: view(preference) });
-  await reconsiderRules(tx, clusterId);
+  await (downLinkId ? reconsiderPaths : reconsiderRules)(tx, clusterId);
   return preference;
 }
 
 export async function removePreference(tx: ActorTx, { id }: { id: string }): Promise<Preference> {
   const read = async () =>
     found(await tx.db.preference.findUnique({ where: { id } }), "the preference");
-  const { clusterId } = await lockOwnMember(tx, null, [(await read()).memberId]);
+  const { clusterId } = await lockOwnMember(tx, null, { among: [(await read()).memberId] });
   const preference = await read();
   await tx.db.preference.delete({ where: { id } });
   await record(tx, { type: "PREFERENCE_REMOVED", ...about(preference), before: view(preference) });

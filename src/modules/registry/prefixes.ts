@@ -42,7 +42,7 @@ export async function registerPrefix(
 export async function removePrefix(tx: ActorTx, { id }: { id: string }): Promise<RegisteredPrefix> {
   const read = async () =>
     found(await tx.db.registeredPrefix.findUnique({ where: { id } }), "the prefix");
-  const member = await lockOwnMember(tx, null, [(await read()).memberId]);
+  const member = await lockOwnMember(tx, null, { among: [(await read()).memberId] });
   const prefix = await read();
   await tx.db.registeredPrefix.delete({ where: { id } });
   await record(tx, { type: "PREFIX_REMOVED", ...about(prefix), before: view(prefix, member) });

@@ -31,6 +31,13 @@ export function speaksFor({ seats }: Actor, memberId: string): boolean {
   return seats.some((seat) => seat.memberId === memberId);
 }
 
+/** For an act that an AS may still do after it has left. */
+export function authoriseFor(actor: Actor, scope: Scope, memberId: string): void {
+  const seat = actor.seats.find((each) => each.memberId === memberId);
+  if (!seat) throw new Forbidden("only its owner may do this");
+  authorise(actor, scope, { organisationId: seat.organisationId });
+}
+
 /** Which of the caller's ASes is meant. The ASN may be left out where only one could be. */
 export function chooseSeat(
   actor: Actor,
@@ -54,13 +61,13 @@ export function chooseSeat(
   return seat;
 }
 
-/** The member on whose behalf the caller changes the registry, with its cluster locked. */
+/** The member on whose behalf the caller acts, with its cluster locked. */
 export async function lockOwnMember(
   tx: ActorTx,
   asn: Asn | null | undefined,
-  among?: string[],
+  { scope = "CONFIGURE", among }: { scope?: Scope; among?: string[] } = {},
 ): Promise<Member> {
-  const seat = chooseSeat(tx.actor, "CONFIGURE", asn, among);
+  const seat = chooseSeat(tx.actor, scope, asn, among);
   await lockCluster(tx, seat.clusterId);
   const member = await tx.db.member.findFirst({ where: { id: seat.memberId, status: "ACTIVE" } });
   if (member) return member;

@@ -1,6 +1,27 @@
 export { createCluster, getCluster, storedSettings } from "./clusters.js";
+export {
+  freeHandoffs,
+  fromNowOn,
+  HANDOFFS,
+  holdLinks,
+  type Interval,
+  listCommitments,
+  loadCommitted,
+  loadReserved,
+  makeFirm,
+  peakOver,
+  releaseLinks,
+} from "./commitments.js";
 export { importRegistry } from "./import.js";
-export { outboundCapacities } from "./links.js";
+export { linksInService, outboundCapacities } from "./links.js";
 export { lockCluster, lockClusterOf, reconsiderRules } from "./locks.js";
-export { chooseSeat, seatsOf } from "./seats.js";
+export { checkOpen, getAgreement, lockAgreement, neighboursOf, partiesOf } from "./parties.js";
+export {
+  authoriseFor,
+  chooseSeat,
+  findInTopology,
+  lockOwnMember,
+  seatsOf,
+  speaksFor,
+} from "./seats.js";
 export { loadRegistry, type Registry } from "./snapshot.js";

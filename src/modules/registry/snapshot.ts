@@ -26,32 +26,53 @@ const RELATIONSHIPS = {
   SIBLING: "sibling",
 } as const;
 
-export async function loadRegistry(tx: Tx, clusterId: string): Promise<Registry> {
+/** With `linkIds`, it reads only those links, their agreements and their ends, and no prefixes. */
+export async function loadRegistry(
+  tx: Tx,
+  clusterId: string,
+  linkIds?: string[],
+): Promise<Registry> {
   const { db } = tx;
-  const [where, orderBy] = [{ clusterId }, { id: "asc" }] as const;
+  const orderBy = { id: "asc" } as const;
   const cluster = await getCluster(tx, clusterId);
-  const members = await db.member.findMany({
-    where: { clusterId, status: { in: ["ACTIVE", "OUTSIDE"] } },
-    orderBy: { asn: "asc" },
-  });
+  const onlyLinks = linkIds && { in: linkIds };
   const agreements = await db.agreement.findMany({
-    where: { clusterId, OR: [{ status: "ACTIVE" }, { status: "PROPOSED", imported: true }] },
+    where: {
+      clusterId,
+      OR: [{ status: "ACTIVE" }, { status: "PROPOSED", imported: true }],
+      links: onlyLinks && { some: { id: onlyLinks } },
+    },
     orderBy,
+  });
+  const memberId = linkIds && { in: agreements.flatMap(({ aId, bId }) => [aId, bId]) };
+  const agreementId = linkIds && { in: agreements.map(({ id }) => id) };
+  const members = await db.member.findMany({
+    where: { clusterId, id: memberId, status: { in: ["ACTIVE", "OUTSIDE"] } },
+    orderBy: { asn: "asc" },
   });
   const ofMember = <Row extends { memberId: string }>(rows: Row[]) =>
     groupBy(rows, ({ memberId }) => memberId);
   const ofAgreement = <Row extends { agreementId: string }>(rows: Row[]) =>
     groupBy(rows, ({ agreementId }) => agreementId);
 
-  const prefixes = ofMember(await db.registeredPrefix.findMany({ where, orderBy }));
-  const capacities = ofMember(await db.memberCapacity.findMany({ where }));
-  const preferences = ofMember(await db.preference.findMany({ where, orderBy }));
-  const terms = ofAgreement(await db.agreementTerms.findMany({ where }));
-  const consents = ofAgreement(await db.detourConsent.findMany({ where }));
-  const links = ofAgreement(
-    await db.link.findMany({ where: { clusterId, removedAt: null }, orderBy }),
+  const [owned, agreed] = [
+    { clusterId, memberId },
+    { clusterId, agreementId },
+  ];
+  const prefixes = ofMember(
+    linkIds ? [] : await db.registeredPrefix.findMany({ where: owned, orderBy }),
   );
-  const claims = groupBy(await db.linkClaim.findMany({ where }), ({ linkId }) => linkId);
+  const capacities = ofMember(await db.memberCapacity.findMany({ where: owned }));
+  const preferences = ofMember(await db.preference.findMany({ where: owned, orderBy }));
+  const terms = ofAgreement(await db.agreementTerms.findMany({ where: agreed }));
+  const consents = ofAgreement(await db.detourConsent.findMany({ where: agreed }));
+  const links = ofAgreement(
+    await db.link.findMany({ where: { clusterId, id: onlyLinks, removedAt: null }, orderBy }),
+  );
+  const claims = groupBy(
+    await db.linkClaim.findMany({ where: { clusterId, linkId: onlyLinks } }),
+    ({ linkId }) => linkId,
+  );
 
   function linksOf(agreement: (typeof agreements)[number]): Registry["links"] {
     const aRole = terms.get(agreement.id)?.[0]?.aRole;
@@ -73,7 +94,12 @@ export async function loadRegistry(tx: Tx, clusterId: string): Promise<Registry>
         preferences.get(memberId)?.some(({ downLinkId }) => downLinkId === id),
       );
       return {
-        ...{ id, name, a: a.asn, b: b.asn, relationship: RELATIONSHIPS[aRole], detours },
+        id,
+        name,
+        a: a.asn,
+        b: b.asn,
+        relationship: RELATIONSHIPS[aRole],
+        detours,
         capacity: capacityFrom(stated, a.memberId),
         reverseCapacity: capacityFrom(stated, b.memberId),
         latencyMs: latencyOf(stated),
@@ -89,7 +115,10 @@ export async function loadRegistry(tx: Tx, clusterId: string): Promise<Registry>
     members: members.map(({ id, asn, name, status }) => {
       const [own, capacity] = [preferences.get(id) ?? [], capacities.get(id)?.[0]?.capacity];
       return {
-        ...{ id, asn: parseAsn(asn), name, outside: status === "OUTSIDE" },
+        id,
+        asn: parseAsn(asn),
+        name,
+        outside: status === "OUTSIDE",
         prefixes: (prefixes.get(id) ?? []).map(({ prefix }) => storedPrefix(prefix)),
         capacity: capacity === undefined ? null : parseRate(capacity),
         neverVia: own.flatMap(({ neverVia }) => neverVia ?? []).map(parseAsn),

@@ -9,6 +9,8 @@ import { resource } from "../../platform/graphql/resource.js";
 
 export const RoundKindEnum = describedEnum<RoundKind>("RoundKind", "The job that a round does.", {
   STEERING: "Turns congestion reports into rules.",
+  NEGOTIATION: "Looks for paths for one inquiry.",
+  CONTRACT_REVIEW: "Finds another path for each contract that has lost its own, or fails it.",
 });
 
 export const RoundStatusEnum = describedEnum<RoundStatus>(

@@ -7,17 +7,23 @@ import type { Prisma, Round } from "../../platform/database/generated/client.js"
 import type { RoundKind, RoundTrigger } from "../../platform/database/generated/enums.js";
 
 /** Each kind has its own queue, so that none waits behind another. */
-export const QUEUES: Record<RoundKind, string> = { STEERING: "steering" };
+export const QUEUES: Record<RoundKind, string> = {
+  STEERING: "steering",
+  NEGOTIATION: "negotiation",
+  CONTRACT_REVIEW: "contract-review",
+};
 
 /** A round that has thrown, or taken its worker down, this often is given up. */
 const MOST_ATTEMPTS = 3;
 
-/** How many of a cluster's latest rounds keep their input and result. */
+/** How many of a cluster's latest rounds of one kind keep their input and result. */
 const RECORDS_KEPT = 1_000;
 
 export interface RoundRequest {
   clusterId: string;
   kind: RoundKind;
+  /** What it is about, if not the whole cluster. */
+  subjectId?: string;
   trigger: RoundTrigger;
   /** Who may see the round, besides the admins. That a round ran can betray a congested member. */
   audience?: string[];
@@ -28,13 +34,14 @@ export interface RoundRequest {
  * before this transaction commits, and so cannot miss what this transaction wrote.
  */
 export async function requestRound(tx: Tx, request: RoundRequest): Promise<Round> {
-  const { clusterId, kind, trigger } = request;
+  const { clusterId, kind, trigger, subjectId = clusterId } = request;
   const readers = [...adminsOf(clusterId), ...(request.audience ?? [])];
   const round = await tx.as(wholeCluster(clusterId), async () => {
     const [queued] = await tx.db.$queryRaw<{ id: string }[]>`
-      INSERT INTO rounds (id, cluster_id, kind, trigger, status, audience, queued_at)
-      VALUES (${uuid()}, ${clusterId}, ${kind}, ${trigger}, 'QUEUED', ${readers}, ${new Date()})
-      ON CONFLICT (cluster_id, kind) WHERE status = 'QUEUED'
+      INSERT INTO rounds (id, cluster_id, subject_id, kind, trigger, status, audience, queued_at)
+      VALUES (${uuid()}, ${clusterId}, ${subjectId}, ${kind}, ${trigger}, 'QUEUED', ${readers},
+        ${new Date()})
+      ON CONFLICT (subject_id, kind) WHERE status = 'QUEUED'
       DO UPDATE SET audience = ARRAY(SELECT DISTINCT unnest(rounds.audience || excluded.audience))
       RETURNING id`;
     return tx.db.round.findUniqueOrThrow({ where: { id: found(queued, "the round").id } });
@@ -83,10 +90,14 @@ export function findUnfinishedRound(tx: Tx, id: string): Promise<Round | null> {
 }
 
 /**
- * Marks a round as running, unless it has finished. The caller holds the cluster's lock, so a round
- * that is already marked has lost its worker.
+ * Marks a round as running, unless it has finished. The caller holds the round's lock, so one
+ * that is already marked has lost its worker. `onFailure` is called if it is now given up.
  */
-export async function startRound(tx: Tx, id: string): Promise<Round | null> {
+export async function startRound(
+  tx: Tx,
+  id: string,
+  onFailure: (round: Round) => Promise<void>,
+): Promise<Round | null> {
   const round = await findUnfinishedRound(tx, id);
   if (!round) return null;
   if (round.attempts < MOST_ATTEMPTS) {
@@ -95,6 +106,7 @@ export async function startRound(tx: Tx, id: string): Promise<Round | null> {
   }
   const error = `it was tried ${MOST_ATTEMPTS} times; the workers' logs say what went wrong`;
   await finish(tx, round, { status: "FAILED", error });
+  await onFailure(round);
   return null;
 }
 
@@ -112,9 +124,10 @@ export async function completeRound(tx: Tx, round: Round, outcome: RoundOutcome)
     INSERT INTO round_records (round_id, cluster_id, input, result)
     VALUES (${id}, ${clusterId}, ${JSON.stringify(outcome.input)}, ${JSON.stringify(outcome.result)})`;
   await tx.db.$executeRaw`
-    DELETE FROM round_records WHERE cluster_id = ${clusterId} AND round_id <= (
-      SELECT round_id FROM round_records WHERE cluster_id = ${clusterId}
-      ORDER BY round_id DESC OFFSET ${RECORDS_KEPT} LIMIT 1)`;
+    DELETE FROM round_records WHERE round_id IN (
+      SELECT round_id FROM round_records JOIN rounds ON rounds.id = round_id
+      WHERE round_records.cluster_id = ${clusterId} AND kind = ${round.kind}
+      ORDER BY round_id DESC OFFSET ${RECORDS_KEPT})`;
   const audience = [...new Set([...round.audience, ...outcome.audience])];
   await finish(tx, round, { status: "SUCCEEDED", method: outcome.method, audience });
 }

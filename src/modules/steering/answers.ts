@@ -1,14 +1,13 @@
-import { at, Conflict, Forbidden, found } from "../../net/errors.js";
+import { at, Conflict, found } from "../../net/errors.js";
 import { parseSeconds } from "../../net/cluster-settings.js";
 import { advance } from "../../net/lifecycle.js";
 import { parseNote } from "../../net/text.js";
 import { secondsAfter } from "../../net/time.js";
-import { authorise } from "../../platform/access/actor.js";
 import { type ActorTx, wholeCluster } from "../../platform/database/database.js";
 import type { Prisma, Rule } from "../../platform/database/generated/client.js";
 import type { EventType } from "../../platform/events/catalogue.js";
 import { record } from "../../platform/events/changes.js";
-import { lockClusterOf, reconsiderRules } from "../registry/service.js";
+import { authoriseFor, lockClusterOf, reconsiderRules } from "../registry/service.js";
 import { endDetours, startDetours } from "./detours.js";
 import { about, LIFECYCLE, REFUSAL_SECONDS, view } from "./lifecycle.js";
 
@@ -19,9 +18,7 @@ export type RemovalReason = "IDLE" | "CLEARED" | "UNSAFE" | "UNWANTED";
 function lockOwnRule(tx: ActorTx, id: string): Promise<Rule> {
   return lockClusterOf(tx, async () => {
     const rule = found(await tx.db.rule.findUnique({ where: { id } }), "the rule");
-    const seat = tx.actor.seats.find(({ memberId }) => memberId === rule.memberId);
-    if (!seat) throw new Forbidden("only a rule's owner may answer it");
-    authorise(tx.actor, "STEER", { organisationId: seat.organisationId });
+    authoriseFor(tx.actor, "STEER", rule.memberId);
     return rule;
   });
 }

@@ -24,7 +24,12 @@ export async function startDetours(tx: Tx, rules: Rule[]): Promise<void> {
   const startedAt = new Date();
   const detours = await tx.db.detour.createManyAndReturn({
     data: rules.map(({ id, clusterId, viaId, asn, prefix }) => ({
-      ...{ ruleId: id, clusterId, memberId: viaId, fromAsn: asn, prefix, startedAt },
+      ruleId: id,
+      clusterId,
+      memberId: viaId,
+      fromAsn: asn,
+      prefix,
+      startedAt,
       expectedRate: rates.get(id),
     })),
   });

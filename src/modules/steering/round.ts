@@ -88,7 +88,9 @@ async function passTime(tx: Tx, clusterId: string, registry: Registry): Promise<
   // Config that was pasted in never expires by itself: only its owner's word frees the guard of it.
   await tx.db.rule.updateMany({
     where: {
-      ...{ clusterId, guarded: true, expiresAt: { lte: secondsAfter(now, -CLOCK_SKEW_SECONDS) } },
+      clusterId,
+      guarded: true,
+      expiresAt: { lte: secondsAfter(now, -CLOCK_SKEW_SECONDS) },
       OR: [{ acceptedAt: null }, { expiryEnforced: true }],
     },
     data: { guarded: false },
@@ -152,15 +154,25 @@ async function propose(
     ];
     const policy = acceptingPolicy(memberId, each);
     const rule: Rule = {
-      ...{ id: uuid(), clusterId, roundId: round.id, memberId, viaId, linkId, prefix },
-      ...{
-        asn: BigInt(asn),
-        via: BigInt(via),
-        path: each.path.map(BigInt),
-        bgpPath: each.bgpPath.map(BigInt),
-      },
-      ...{ proposedAt: now, expiresAt: secondsAfter(now, lifetimeOf(registry)), guarded: true },
-      ...{ installedAt: null, endedAt: null, endReason: null, removedAt: null, refusedUntil: null },
+      id: uuid(),
+      clusterId,
+      roundId: round.id,
+      memberId,
+      viaId,
+      linkId,
+      prefix,
+      asn: BigInt(asn),
+      via: BigInt(via),
+      path: each.path.map(BigInt),
+      bgpPath: each.bgpPath.map(BigInt),
+      proposedAt: now,
+      expiresAt: secondsAfter(now, lifetimeOf(registry)),
+      guarded: true,
+      installedAt: null,
+      endedAt: null,
+      endReason: null,
+      removedAt: null,
+      refusedUntil: null,
       status: policy ? "ACCEPTED" : "PROPOSED",
       acceptedAt: policy ? now : null,
       expiryEnforced: policy?.expiryEnforced ?? false,

@@ -3,7 +3,7 @@ import { steeringInputOf } from "../../formats/cluster-steering.js";
 import { parseAsn } from "../../net/asn.js";
 import { storedPrefix } from "../../net/prefix.js";
 import type { Tx } from "../../platform/database/database.js";
-import type { Registry } from "../registry/service.js";
+import { loadCommitted, type Registry } from "../registry/service.js";
 import { loadReports, withLinkLoads } from "../telemetry/service.js";
 import { loadPolicies } from "./policies.js";
 
@@ -19,6 +19,7 @@ export async function loadSteeringInput(
   const input = steeringInputOf({ ...registry, links, reports: [] });
   const memberIds = new Map(registry.members.map(({ asn, id }) => [asn, id]));
   const policies = await loadPolicies(tx, clusterId);
+  const committed = await loadCommitted(tx, clusterId);
 
   return {
     ...input,
@@ -27,6 +28,10 @@ export async function loadSteeringInput(
       const cap = Math.min(network.maxRules ?? Infinity, policy?.maxRules ?? Infinity);
       return { ...network, maxRules: cap < Infinity ? cap : null, paused: policy?.paused ?? false };
     }),
+    links: input.links.map((link) => ({
+      ...link,
+      background: link.background + committed(link.id, link.from),
+    })),
     ...(await loadReports(tx, clusterId, registry, { forecasts: true })),
     liveRules: await loadGuardedRules(tx, clusterId),
     refusals: await loadRefusals(tx, clusterId),

@@ -81,8 +81,9 @@ export async function tryWhatIf(ctx: Context, supposed: Supposition) {
 /** Runs a round's recorded input again. The admin learns whether the results agree, and no more. */
 export async function replayRound(ctx: Context, id: string) {
   const kept = await ctx.read(async (tx) => {
-    const { clusterId } = await getRound(tx, id);
+    const { clusterId, kind } = await getRound(tx, id);
     authorise(tx.actor, "READ", { clusterId });
+    if (kind !== "STEERING") throw new Conflict("only a steering round can be replayed");
     await ctx.rates.count(`trials ${clusterId}`, TRIALS_PER_MINUTE);
     return loadRecord<{ input: SteeringInput; result: SteeringResult }>(tx, id);
   });

@@ -18,7 +18,8 @@ const MEANINGS = {
     "What the AS expects `rate` to be in the coming period. Without it, Peerloom forecasts from the latest rates.",
   asPaths:
     "The AS path of every BGP route in use, each starting at its next hop. It overrides the routing model.",
-  linkRate: "What the AS sends over the link that the cluster does not steer.",
+  linkRate:
+    "What the AS sends over the link that the cluster does not steer, apart from contracts, which Peerloom counts itself.",
   observedAt: "When it was so.",
   stale: "Whether it is too old to be believed. Steering then treats it as unknown, not as zero.",
 };
@@ -126,6 +127,15 @@ const LinkLoadInput = builder.inputType("LinkLoadInput", {
   }),
 });
 
+const LinkUsageInput = builder.inputType("LinkUsageInput", {
+  description: "All the traffic on one of your links, steered or not, as its counters give it.",
+  fields: (t) => ({
+    linkId: t.id({ required: true, description: "The link." }),
+    sent: t.field({ type: "Rate", required: true, description: "Away from your AS." }),
+    received: t.field({ type: "Rate", required: true, description: "Toward it." }),
+  }),
+});
+
 const KeptReceipt = z.object({
   stored: z.number(),
   ignored: z.number(),
@@ -135,7 +145,7 @@ const KeptReceipt = z.object({
 const ReceiptType = builder.objectRef<Receipt>("ReportReceipt").implement({
   description: "What became of a batch.",
   fields: (t) => ({
-    stored: t.exposeInt("stored", { description: "How many reports and link loads were stored." }),
+    stored: t.exposeInt("stored", { description: "How many of its items were stored." }),
     ignored: t.exposeInt("ignored", {
       description: "How many were no newer than what was already stored.",
     }),
@@ -159,6 +169,11 @@ builder.mutationField("submitReports", (t) =>
         description: `Up to ${MAX_BATCH_SIZE}, one for each prefix.`,
       }),
       linkLoads: t.arg({ type: [LinkLoadInput], description: "One for each link." }),
+      linkUsage: t.arg({
+        type: [LinkUsageInput],
+        description:
+          "One for each link, at least every five minutes, for `usage` under commercial terms.",
+      }),
       observedAt: t.arg({
         type: "DateTime",
         description:

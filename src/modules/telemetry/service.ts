@@ -12,6 +12,7 @@ import type { Member } from "../../platform/database/generated/client.js";
 import { chooseSeat, getCluster, outboundCapacities, type Registry } from "../registry/service.js";
 import { requestRound } from "../rounds/service.js";
 import { markComplete, selectReports, upsertLinkLoads, upsertReports } from "./store.js";
+import { storeUsage, type UsageInput } from "./usage.js";
 import {
   checkBatchSize,
   checkLinkLoads,
@@ -21,6 +22,7 @@ import {
   type ReportInput,
 } from "./validation.js";
 
+export { loadUsage, USAGE_INTERVAL_SECONDS } from "./usage.js";
 export { checkBatchSize, parseReports, type ReportInput } from "./validation.js";
 
 /** How many prefixes one member may have fresh reports for. */
@@ -30,6 +32,7 @@ export interface Batch {
   asn?: Asn | null;
   reports: ReportInput[];
   linkLoads?: LinkLoadInput[] | null;
+  linkUsage?: UsageInput[] | null;
   observedAt?: Date | null;
   complete?: boolean | null;
 }
@@ -47,10 +50,11 @@ export function staleBefore({ reportLifetimeSeconds }: { reportLifetimeSeconds: 
 /** Stores a whole batch or none of it. A fresh backlog at the alarm level starts a round. */
 export async function submitReports(tx: ActorTx, batch: Batch): Promise<Receipt> {
   const { memberId, clusterId, asn } = chooseSeat(tx.actor, "REPORT", batch.asn);
-  const linkLoads = batch.linkLoads ?? [];
+  const [linkLoads, linkUsage] = [batch.linkLoads ?? [], batch.linkUsage ?? []];
   const observedAt = batch.observedAt ?? new Date();
   checkBatchSize("reports", batch.reports);
   checkBatchSize("linkLoads", linkLoads);
+  checkBatchSize("linkUsage", linkUsage);
   checkObservedAt(observedAt, new Date());
   const capacities = await outboundCapacities(tx, memberId);
   const capacity = [...capacities.values()].reduce((sum, each) => sum + each, 0);
@@ -65,6 +69,7 @@ export async function submitReports(tx: ActorTx, batch: Batch): Promise<Receipt>
   if (outcome.added > 0) await makeRoom(tx, memberId, staleBefore(cluster));
   if (batch.complete) await markComplete(tx, origin);
   const loadsStored = linkLoads.length > 0 ? await upsertLinkLoads(tx, origin, linkLoads) : 0;
+  const usageStored = linkUsage.length > 0 ? await storeUsage(tx, origin, linkUsage) : 0;
 
   const isAlarm =
     outcome.peak > 0 &&
@@ -74,10 +79,10 @@ export async function submitReports(tx: ActorTx, batch: Batch): Promise<Receipt>
   const round = isAlarm
     ? await requestRound(tx, { ...request, audience: [audience.member(memberId)] })
     : null;
-  const stored = outcome.stored + loadsStored;
+  const stored = outcome.stored + loadsStored + usageStored;
   return {
     stored,
-    ignored: reports.length + linkLoads.length - stored,
+    ignored: reports.length + linkLoads.length + linkUsage.length - stored,
     roundId: round?.id ?? null,
   };
 }

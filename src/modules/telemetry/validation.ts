@@ -85,13 +85,25 @@ export function parseReports(asn: Asn, inputs: ReportInput[], capacity: number):
   return reports;
 }
 
-export function checkLinkLoads(loads: LinkLoadInput[], capacities: Map<string, number>): void {
+/** Each item must name one of `links`, and no link may be named twice. */
+export function checkEachLink<Item extends { linkId: string }, Link>(
+  place: string,
+  items: Item[],
+  links: Map<string, Link>,
+  check: (item: Item, link: Link) => void,
+): void {
   const seen = new Set<string>();
-  checkEach("linkLoads", loads, ({ linkId, rate }) => {
-    const capacity = capacities.get(linkId);
-    if (capacity === undefined) throw invalid("linkId", "this is not one of the AS's active links");
-    if (seen.has(linkId)) throw invalid("linkId", "the link is in the batch twice");
-    seen.add(linkId);
+  checkEach(place, items, (item) => {
+    const link = links.get(item.linkId);
+    if (link === undefined) throw invalid("linkId", "this is not one of the AS's active links");
+    if (seen.has(item.linkId)) throw invalid("linkId", "the link is in the batch twice");
+    seen.add(item.linkId);
+    check(item, link);
+  });
+}
+
+export function checkLinkLoads(loads: LinkLoadInput[], capacities: Map<string, number>): void {
+  checkEachLink("linkLoads", loads, capacities, ({ rate }, capacity) => {
     at("rate", checkPlausible.bind(null, rate, capacity));
   });
 }

@@ -3,7 +3,7 @@ import { Forbidden } from "../../net/errors.js";
 import type { Role } from "../database/generated/enums.js";
 import { adminsOf, audience } from "./audience.js";
 
-export const SCOPES = ["READ", "REPORT", "STEER", "CONFIGURE", "MANAGE"] as const;
+export const SCOPES = ["READ", "REPORT", "STEER", "TRADE", "CONFIGURE", "MANAGE"] as const;
 
 /** A kind of act. A role allows some, and a token can be narrowed to fewer. */
 export type Scope = (typeof SCOPES)[number];
@@ -12,7 +12,7 @@ export const SCOPES_OF_ROLE: Record<Role, readonly Scope[]> = {
   INSTALLATION_ADMIN: ["READ", "STEER", "CONFIGURE", "MANAGE"],
   CLUSTER_ADMIN: ["READ", "STEER", "CONFIGURE", "MANAGE"],
   OWNER: SCOPES,
-  OPERATOR: ["READ", "REPORT", "STEER", "CONFIGURE"],
+  OPERATOR: ["READ", "REPORT", "STEER", "TRADE", "CONFIGURE"],
   VIEWER: ["READ"],
 };
 

@@ -37,6 +37,7 @@ export function startEngines(concurrency: number): Engines & { close(): Promise<
   return {
     steer: inThreads("steer"),
     whatIf: inThreads("whatIf"),
+    negotiate: inThreads("negotiate"),
     async close() {
       await Promise.all(pools.map((pool) => pool.destroy()));
     },

@@ -11,14 +11,19 @@ export interface ChangeEntry extends Omit<Announcement, "data"> {
   after?: Prisma.InputJsonObject;
 }
 
-/** Puts a caller's changes in the change log, and announces them to the same audience. */
-export async function record(tx: ActorTx, changes: ChangeEntry | ChangeEntry[]): Promise<void> {
+/** Puts a caller's changes in the change log, for an act whose events are announced elsewhere. */
+export async function log(tx: ActorTx, changes: ChangeEntry | ChangeEntry[]): Promise<void> {
   const entries = [changes].flat();
   const { id: actorId, name: actorName, grants } = tx.actor;
   const actorAudience = [audience.self(actorId), ...grants.flatMap(colleaguesOf)];
   const origin = { actorId, actorName, actorAudience, requestId: tx.requestId };
   await tx.db.change.createMany({ data: entries.map((entry) => ({ ...entry, ...origin })) });
-  for (const { before, after, ...event } of entries) {
+}
+
+/** Puts a caller's changes in the change log, and announces them to the same audience. */
+export async function record(tx: ActorTx, changes: ChangeEntry | ChangeEntry[]): Promise<void> {
+  await log(tx, changes);
+  for (const { before, after, ...event } of [changes].flat()) {
     tx.announce({ ...event, data: after ?? before ?? {} });
   }
 }

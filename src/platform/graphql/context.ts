@@ -13,6 +13,9 @@ import type { RateLimiter } from "../rate-limit.js";
 /** Is told of the rows that a list is about to give, and throws once a result has too many. */
 export type RowMeter = (rows: number, list: GraphQLResolveInfo) => void;
 
+/** Runs a caller's change when its turn comes. */
+export type TakeTurn = <T>(actor: Actor, change: () => Promise<T>) => Promise<T>;
+
 /** One GraphQL operation. Resolvers reach the database through it alone, as the caller. */
 export interface Context {
   config: Config;
@@ -37,6 +40,7 @@ export interface ContextSource {
   rates: RateLimiter;
   database: Database;
   hub: EventHub;
+  takeTurn: TakeTurn;
   /** Checks the caller's credential against the database, each time that it is called. */
   authenticate: () => Promise<Actor>;
   requestId?: string;
@@ -78,7 +82,7 @@ export function createContext(source: ContextSource): Context {
     actor,
     read,
     async change(work) {
-      const result = await transaction(work);
+      const result = await source.takeTurn(await actor(), () => transaction(work));
       knownActor = undefined;
       generation = {};
       return result;

@@ -61,7 +61,8 @@ builder.scalarType("Bytes", {
 });
 
 builder.scalarType("Money", {
-  description: 'An exact amount in the cluster\'s currency, as a decimal string such as `"0.40"`.',
+  description:
+    'An exact amount in the cluster\'s currency, as a decimal string such as `"0.40"`. Only the ledger has negative ones.',
   serialize: String,
   ...parsedBy(parseMoney),
 });

@@ -17,6 +17,7 @@ const ScopeEnum = describedEnum<Scope>("Scope", "A kind of act that a token can 
   READ: "Queries and subscriptions.",
   REPORT: "Submitting reports.",
   STEER: "Asking for rounds and answering rules.",
+  TRADE: "Selling and buying contracts.",
   CONFIGURE: "Changing agreements, links, prefixes, preferences and clusters.",
   MANAGE:
     "Handing out and revoking access, and joining and leaving. It can grant every other scope.",

@@ -3,6 +3,7 @@ import { builder } from "../../../platform/graphql/builder.js";
 import { change } from "../../../platform/graphql/mutations.js";
 import { rowsBy } from "../../../platform/graphql/resource.js";
 import { actingAsArg, MemberType } from "../../registry/graphql.js";
+import { speaksFor } from "../../registry/service.js";
 import { defaultPolicy, setSteeringPaused, updateSteeringPolicy } from "../policies.js";
 import { EXPIRY_ENFORCED } from "./answers.js";
 
@@ -69,10 +70,8 @@ builder.objectField(MemberType.ref, "steeringPolicy", (t) =>
     nullable: true,
     description: "Null except to itself.",
     async resolve({ id, clusterId }, _, ctx) {
-      const [[stored], { seats }] = await Promise.all([loadPolicy(ctx, id), ctx.actor()]);
-      return seats.some(({ memberId }) => memberId === id)
-        ? (stored ?? defaultPolicy(id, clusterId))
-        : null;
+      const [[stored], actor] = await Promise.all([loadPolicy(ctx, id), ctx.actor()]);
+      return speaksFor(actor, id) ? (stored ?? defaultPolicy(id, clusterId)) : null;
     },
   }),
 );
