@@ -6,6 +6,7 @@ import { adminTokenCommand } from "./commands/admin-token.js";
 import { demoCommand } from "./commands/demo.js";
 import { exportCommand } from "./commands/export.js";
 import { importCommand } from "./commands/import.js";
+import { quoteCommand } from "./commands/quote.js";
 import { routesCommand } from "./commands/routes.js";
 import { serveCommand } from "./commands/serve.js";
 import { steerCommand } from "./commands/steer.js";
@@ -27,6 +28,7 @@ const program = new Command("peerloom")
   .commandsGroup("Offline, on your own files:")
   .addCommand(routesCommand())
   .addCommand(steerCommand())
+  .addCommand(quoteCommand())
   .addCommand(studyCommand());
 
 try {

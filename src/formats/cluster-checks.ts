@@ -153,5 +153,15 @@ function checkOffers({ links, offers }: ClusterDraft, check: Checker): void {
     if (offer.from === offer.to) {
       check.refuse(["offers", index, "to"], `the offer leads from AS${offer.to} back to it`);
     }
+    const [shortest, longest] = [
+      offer.minDurationSeconds ?? 0,
+      offer.maxDurationSeconds ?? Infinity,
+    ];
+    if (longest < shortest) {
+      check.refuse(
+        ["offers", index, "maxDurationSeconds"],
+        `${longest} is below the minDurationSeconds of ${shortest}`,
+      );
+    }
   }
 }

@@ -14,7 +14,7 @@ import {
 import { InvalidInput } from "../net/errors.js";
 import { obtain } from "../net/grouping.js";
 import { parseCurrency, parseMoney } from "../net/money.js";
-import { parseLatencyMs } from "../net/number.js";
+import { parseLatencyMs, parseNumber } from "../net/number.js";
 import { parsePrefix, type Prefix } from "../net/prefix.js";
 import { checkCapacity, parseRate } from "../net/rate.js";
 import { parseName } from "../net/text.js";
@@ -48,6 +48,9 @@ const capacity = scalar((input) => checkCapacity(parseRate(input)));
 const bytes = scalar(parseBytes);
 const latencyMs = scalar(parseLatencyMs);
 const seconds = scalar(parseSeconds);
+const share = scalar((input) => parseNumber(input, { min: 0, max: 1 }));
+const surge = scalar((input) => parseNumber(input, { min: 0, max: 100 }));
+const duration = scalar((input) => parseNumber(input, { min: 1, max: 366 * 86_400, whole: true }));
 const relationship = scalar<Relationship>((input) =>
   parseChoice(input, ["peer", "sibling", "provider"]),
 );
@@ -125,11 +128,17 @@ const offer = record((fields): FileOffer | undefined => {
   const from = fields.required("from", asn);
   const to = fields.required("to", asn);
   const offered = fields.required("capacity", capacity);
-  const latency = fields.optional("latencyMs", latencyMs, 0);
   const pricePerGbpsHour = fields.required("pricePerGbpsHour", scalar(parseMoney));
+  const rest = {
+    latencyMs: fields.optional("latencyMs", latencyMs, 0),
+    loss: fields.optional("loss", share, undefined),
+    surge: fields.optional("surge", surge, undefined),
+    minDurationSeconds: fields.optional("minDurationSeconds", duration, undefined),
+    maxDurationSeconds: fields.optional("maxDurationSeconds", duration, undefined),
+  };
   if (seller === undefined || from === undefined || to === undefined) return undefined;
   if (!offered || !pricePerGbpsHour) return undefined;
-  return { asn: seller, from, to, capacity: offered, latencyMs: latency, pricePerGbpsHour };
+  return { asn: seller, from, to, capacity: offered, pricePerGbpsHour, ...rest };
 });
 
 export function draftReader(defaults: ClusterSettings): Reader<ClusterDraft> {

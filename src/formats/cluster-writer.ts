@@ -90,7 +90,18 @@ function writeReport({ asn, prefix, rate, forecast, backlogBytes, asPaths }: Rep
 
 function writeOffer(offer: FileOffer): JsonObject {
   const { asn, from, to, capacity, latencyMs, pricePerGbpsHour } = offer;
-  return { asn, from, to, capacity: formatRate(capacity), latencyMs, pricePerGbpsHour };
+  return withoutNulls({
+    asn,
+    from,
+    to,
+    capacity: formatRate(capacity),
+    latencyMs,
+    loss: unless(offer.loss ?? 0, 0),
+    pricePerGbpsHour,
+    surge: unless(offer.surge ?? 0, 0),
+    minDurationSeconds: offer.minDurationSeconds ?? null,
+    maxDurationSeconds: offer.maxDurationSeconds ?? null,
+  });
 }
 
 function writeRate(rate: number | null): string | null {

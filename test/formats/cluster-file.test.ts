@@ -48,7 +48,10 @@ const FULL = {
   reports: [
     { asn: 2, prefix: P, rate: "2 Gbps", forecast: "0 bps", backlogBytes: 0, asPaths: [[1, 1]] },
   ],
-  offers: [OFFER],
+  offers: [
+    OFFER,
+    { ...OFFER, loss: 1e-7, surge: 1.5, minDurationSeconds: 60, maxDurationSeconds: 3600 },
+  ],
 };
 
 const parse = (text: string) => parseClusterFile({ name: "c", text });
@@ -111,6 +114,13 @@ it.each([
   [{ reports: [{ asn: 4277815416, prefix: P }] }, "is outside, so it cannot report"],
   [{ reports: [{ asn: 2, prefix: P, asPaths: [[2, 1]] }] }, "reports[0].asPaths[0]: [2, 1] is not"],
   [{ offers: [{ ...OFFER, to: 9 }] }, "offers[0].to: AS9 has no link to AS2"],
+  [{ offers: [{ ...OFFER, loss: 2 }] }, "offers[0].loss: 2 is not a number from 0 to 1"],
+  [{ offers: [{ ...OFFER, surge: -1 }] }, "offers[0].surge: -1 is not a number from 0 to 100"],
+  [{ offers: [{ ...OFFER, minDurationSeconds: 0.5 }] }, "0.5 is not a whole number"],
+  [
+    { offers: [{ ...OFFER, minDurationSeconds: 60, maxDurationSeconds: 59 }] },
+    "offers[0].maxDurationSeconds: 59 is below the minDurationSeconds of 60",
+  ],
 ])("refuses %j", (change, complaint) => {
   expect(() => readClusterDocument({ ...FULL, ...change })).toThrow(complaint);
 });

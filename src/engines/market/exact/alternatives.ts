@@ -1,4 +1,3 @@
-import type { MarketGraph } from "./graph.js";
 import type { Effort } from "./labels.js";
 import type { Path, PathFinder } from "./paths.js";
 import type { Totals } from "./units.js";
@@ -9,7 +8,6 @@ import type { Totals } from "./units.js";
  */
 export function* alternativesTo(
   cheapest: Path,
-  { crossings }: MarketGraph,
   finder: PathFinder,
   limits: Totals,
   effort: Effort,
@@ -20,7 +18,7 @@ export function* alternativesTo(
 
   const sellers = new Set(cheapest.links.slice(1).map(({ from }) => from));
   const avoid = (crossing: number) => {
-    const { to, links } = crossings[crossing]!;
+    const { to, links } = finder.graph.crossings[crossing]!;
     return sellers.has(to) || links.includes(cheapest.links[0]!);
   };
   const disjoint = finder.best({ minimise: "price", limits, avoid }, effort);

@@ -1,6 +1,6 @@
 import type { Asn } from "../../../net/asn.js";
 import type { MarketInput, MarketLink, MarketOffer } from "../input.js";
-import { additiveLoss, nanoseconds } from "./units.js";
+import { additiveLoss, millionths, nanoseconds } from "./units.js";
 
 /** One direction between two neighbours. */
 export interface Crossing {
@@ -31,6 +31,8 @@ export interface MarketGraph {
   pricePerGbpsHour: Float64Array;
   latency: Float64Array;
   loss: Float64Array;
+  /** The highest of `shortest`: no longer contract opens any more offers. */
+  longestMinimum: number;
 }
 
 /** The offers of crossing `c` are `offers[first[c]]` up to, but without, `offers[first[c + 1]]`. */
@@ -41,47 +43,49 @@ export interface Groups {
 
 const NONE = -1;
 
-export function buildGraph({ inquiry, links, offers: published }: MarketInput): MarketGraph {
+export function buildGraph({ inquiry, links, offers }: MarketInput): MarketGraph {
   const { source, destination } = inquiry;
   const { crossings, find } = indexCrossings(
     links.filter(({ from, to }) => to !== source && from !== destination && from !== to),
   );
-  const column = () => new Float64Array(published.length);
-  const [free, shortest, longest] = [column(), column(), column()];
-  const [pricePerGbpsHour, latency, loss] = [column(), column(), column()];
-  const entry = new Int32Array(published.length);
-  const exit = new Int32Array(published.length);
-  const offers: MarketOffer[] = [];
-  for (const offer of published) {
-    const at = offers.length;
-    entry[at] = find(offer.from, offer.asn);
-    exit[at] = find(offer.asn, offer.to);
-    if (entry[at] === NONE || exit[at] === NONE || offer.from === offer.to) continue;
-    offers.push(offer);
-    free[at] = offer.free;
-    shortest[at] = offer.minDurationSeconds ?? 0;
-    longest[at] = offer.maxDurationSeconds ?? Infinity;
-    pricePerGbpsHour[at] = Number(offer.pricePerGbpsHour);
-    latency[at] = nanoseconds(offer.latencyMs);
-    loss[at] = additiveLoss(offer.loss);
-  }
+  const columns = columnsOf(offers, find);
   const numbers = [...crossings.keys()];
   return {
     crossings,
     starts: numbers.filter((each) => crossings[each]!.from === source),
     ends: numbers.filter((each) => crossings[each]!.to === destination),
     offers,
-    entry,
-    exit,
-    byEntry: group(entry.subarray(0, offers.length), crossings.length),
-    byExit: group(exit.subarray(0, offers.length), crossings.length),
-    free,
-    shortest,
-    longest,
-    pricePerGbpsHour,
-    latency,
-    loss,
+    byEntry: group(columns.entry, crossings.length),
+    byExit: group(columns.exit, crossings.length),
+    ...columns,
   };
+}
+
+/** An offer that joins no two crossings is in no group, and has no room for any rate. */
+function columnsOf(offers: MarketOffer[], find: (from: Asn, to: Asn) => number) {
+  const entry = new Int32Array(offers.length);
+  const exit = new Int32Array(offers.length);
+  const column = () => new Float64Array(offers.length);
+  const [free, shortest, longest] = [column(), column(), column()];
+  const [pricePerGbpsHour, latency, loss] = [column(), column(), column()];
+  let longestMinimum = 0;
+  for (let at = 0; at < offers.length; at++) {
+    const offer = offers[at]!;
+    entry[at] = find(offer.from, offer.asn);
+    exit[at] = find(offer.asn, offer.to);
+    if (entry[at] === NONE || exit[at] === NONE || offer.from === offer.to) {
+      entry[at] = exit[at] = free[at] = NONE;
+      continue;
+    }
+    free[at] = offer.free;
+    shortest[at] = offer.minDurationSeconds ?? 0;
+    longestMinimum = Math.max(longestMinimum, shortest[at]!);
+    longest[at] = offer.maxDurationSeconds ?? Infinity;
+    pricePerGbpsHour[at] = millionths(offer.pricePerGbpsHour);
+    latency[at] = nanoseconds(offer.latencyMs);
+    loss[at] = additiveLoss(offer.loss);
+  }
+  return { entry, exit, free, shortest, longest, pricePerGbpsHour, latency, loss, longestMinimum };
 }
 
 /** A hash table with open addressing, because two ASNs do not fit in one key of a `Map`. */
@@ -118,11 +122,13 @@ function indexCrossings(links: MarketLink[]) {
 
 function group(crossingOf: Int32Array, crossings: number): Groups {
   const first = new Int32Array(crossings + 1);
-  for (let offer = 0; offer < crossingOf.length; offer++) first[crossingOf[offer]!]!++;
+  for (let offer = 0; offer < crossingOf.length; offer++) {
+    if (crossingOf[offer] !== NONE) first[crossingOf[offer]!]!++;
+  }
   for (let each = 1; each <= crossings; each++) first[each]! += first[each - 1]!;
   const offers = new Int32Array(crossingOf.length);
   for (let offer = 0; offer < crossingOf.length; offer++) {
-    offers[--first[crossingOf[offer]!]!] = offer;
+    if (crossingOf[offer] !== NONE) offers[--first[crossingOf[offer]!]!] = offer;
   }
   return { first, offers };
 }

@@ -14,10 +14,13 @@ export interface Goal {
   avoid?: (crossing: number) => boolean;
 }
 
-/** The steps that are left. A step makes a label or compares two. */
+/** The steps that are left. A step tries an offer or compares two labels. */
 export interface Effort {
   steps: number;
 }
+
+/** To keep a label costs more, so that the steps bound memory too. */
+const STEPS_PER_LABEL = 4;
 
 /** A walk from the source, up to the far end of `crossing`. */
 export interface Label extends Totals {
@@ -65,6 +68,7 @@ export function bestWalk(
   );
 
   const extend = (previous: Label | null, offer: number, crossing: number): void => {
+    effort.steps--;
     const price = previous ? previous.price + supply.price[offer]! : 0;
     const leastPrice = price + priceToGo[crossing]!;
     if (leastPrice > limits.price) return;
@@ -84,7 +88,7 @@ export function bestWalk(
       if (entered & guarded.get(to)!) return;
       entered |= guarded.get(to)!;
     }
-    effort.steps--;
+    effort.steps -= STEPS_PER_LABEL;
     queue.push({
       price,
       latency,

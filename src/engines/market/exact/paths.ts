@@ -14,6 +14,7 @@ export interface Path extends Totals {
 
 /** Searches of one market on one set of terms. Null is no path, or no steps left. */
 export interface PathFinder {
+  graph: MarketGraph;
   best: (goal: Goal, effort: Effort) => Path | null;
   /** Some good path, with no proof that it is the best or that there is none. */
   guess: (goal: Goal, effort: Effort) => Path | null;
@@ -27,9 +28,10 @@ export function limitsOf({ budget, maxLatencyMs, maxLoss }: Inquiry): Totals {
   };
 }
 
-export function pathFinder(graph: MarketGraph, terms: Terms): PathFinder {
+/** It is quicker with a `mostPrice`, which no goal may then exceed. */
+export function pathFinder(graph: MarketGraph, terms: Terms, mostPrice = MAX_PRICE): PathFinder {
   const supply = supplyOn(graph, terms);
-  const bounds = lowerBounds(supply);
+  const bounds = lowerBounds(supply, mostPrice);
   const pathOf = (last: Label): Path => {
     const labels = labelsOf(last);
     return {
@@ -42,6 +44,7 @@ export function pathFinder(graph: MarketGraph, terms: Terms): PathFinder {
   };
 
   return {
+    graph,
     // Labels that remember every AS seldom dominate each other. So they remember only the ASes
     // that an earlier best walk entered twice (decremental state-space relaxation).
     best(goal, effort) {

@@ -26,12 +26,12 @@ export function searchExactly(input: MarketInput, steps = MOST_STEPS): ExactResu
     return { quotes, relaxations: [], proven: false };
   }
   if (!cheapest) {
-    const relaxations = relaxationsOf(graph, finder, inquiry, { steps });
+    const relaxations = relaxationsOf(finder, inquiry, { steps });
     return { quotes: [], relaxations, proven: true };
   }
 
   const paths = new Map([[cheapest.offers.join(), cheapest]]);
-  const alternatives = alternativesTo(cheapest, graph, finder, goal.limits, { steps });
+  const alternatives = alternativesTo(cheapest, finder, goal.limits, { steps });
   while (paths.size < mostQuotes) {
     const next = alternatives.next();
     if (next.done) break;

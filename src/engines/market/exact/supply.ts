@@ -1,9 +1,12 @@
-import { obtain } from "../../../net/grouping.js";
-import type { Money } from "../../../net/money.js";
 import type { MarketLink } from "../input.js";
 import { hopPrice } from "../pricing.js";
 import type { MarketGraph } from "./graph.js";
 import { MAX_PRICE, millionths, nanoseconds } from "./units.js";
+
+/** In bits. */
+const GBPS_HOUR = 3_600e9;
+/** A whole number below this, divided by another, is never rounded across a half. */
+const EXACT_BELOW = 2 ** 49;
 
 export interface Terms {
   rate: number;
@@ -46,15 +49,20 @@ export function supplyOn(graph: MarketGraph, terms: Terms): Supply {
 
 /** Gives `hopPrice` in millionths. Decimals are slow, so they only settle a doubtful rounding. */
 export function pricer(graph: MarketGraph, { rate, durationSeconds }: Terms) {
-  const scale = (rate * durationSeconds) / 3_600e3;
-  const settled = new Map<Money, number>();
-  const settle = (price: Money) =>
-    obtain(settled, price, () => millionths(hopPrice(price, rate, durationSeconds)));
+  const bits = rate * durationSeconds;
+  const common = Number.isSafeInteger(bits) ? commonDivisor(bits, GBPS_HOUR) : 1;
+  const [numerator, denominator] = [bits / common, GBPS_HOUR / common];
   return (offer: number): number => {
-    const estimate = graph.pricePerGbpsHour[offer]! * scale;
+    const product = graph.pricePerGbpsHour[offer]! * numerator;
+    const estimate = product / denominator;
     if (estimate > 2 * MAX_PRICE) return Infinity;
     const nearest = Math.floor(estimate + 0.5);
-    const isClear = 0.5 - Math.abs(estimate - nearest) > estimate * 1e-15;
-    return isClear ? nearest : settle(graph.offers[offer]!.pricePerGbpsHour);
+    if (product < EXACT_BELOW || 0.5 - Math.abs(estimate - nearest) > estimate * 2e-15)
+      return nearest;
+    return millionths(hopPrice(graph.offers[offer]!.pricePerGbpsHour, rate, durationSeconds));
   };
+}
+
+function commonDivisor(a: number, b: number): number {
+  return b === 0 ? a : commonDivisor(b, a % b);
 }

@@ -21,9 +21,20 @@ const LOSS_SLACK = 1 / 3;
 /** Stands for the loss of every packet, whose logarithm is infinite. */
 const TOTAL_LOSS = 100;
 
+const ZERO = "0".charCodeAt(0);
+const POINT = ".".charCodeAt(0);
+
+/** It reads the digits itself, since `Number` is inexact here, and slow on 100,000 prices. */
 export function millionths(amount: Money): number {
-  const [whole = "", fraction = ""] = amount.split(".");
-  return Number(whole + fraction.padEnd(6, "0"));
+  let digits = 0;
+  let places = 0;
+  for (let at = 0; at < amount.length; at++) {
+    const code = amount.charCodeAt(at);
+    if (code === POINT) places = amount.length - at - 1;
+    else digits = 10 * digits + (code - ZERO);
+  }
+  for (; places < 6; places++) digits *= 10;
+  return digits;
 }
 
 export function nanoseconds(latencyMs: number): number {
