@@ -28,6 +28,11 @@ export function studyCommand(): Command {
         .option("--asns <file>", "the ASes of that cluster")
         .option("--abilene-links <file>", "Abilene's links, for a replay of its traffic")
         .option("--abilene-matrices <file>", "Abilene's traffic matrices"),
+    )
+    .addCommand(
+      framed("market", async () => (await import("../../src/lab/market/study.js")).marketStudy)
+        .description("compare the ways to negotiate a contract path, and their prices with BGP's")
+        .option("--caida <file>", "CAIDA AS relationships, in place of a generated graph"),
     );
 }
 

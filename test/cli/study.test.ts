@@ -49,3 +49,28 @@ it.each([
   expect(stderr).toContain(message);
   expect(stderr).not.toMatch(/^\d+% |^\s+at /m);
 });
+
+it("studies the market on a generated graph or on CAIDA's, and draws its price maps", async () => {
+  const out = await temporaryFolder();
+  const market = (...options: string[]) => runCli(["study", "market", "--quick", ...options]);
+
+  const generated = await market();
+  expect(generated.stdout).toContain("Inquiries between 20 pairs of 300 ASes");
+  expect(generated.stdout).toMatch(/^LP50 +Found \(%\) +90\.24 +\d+\.\d\d$/m);
+  expect(generated.stdout).toContain("The graph is generated");
+  expect(generated.stdout).not.toContain("NaN");
+
+  const given = await market("--caida", "examples/tiny.as-rel.txt", "--json", "--out", out);
+  expect(given.stdout).toContain("Inquiries between 20 pairs of 7 ASes");
+  expect(given.stdout).not.toContain("The graph is generated");
+  expect((await readdir(out)).sort()).toEqual([
+    "market-prices.svg",
+    "market-success.svg",
+    "market.json",
+  ]);
+  expect(await readFile(join(out, "market-prices.svg"), "utf8")).toMatch(/>120%<.*>BGP<.*>exact</s);
+
+  const absent = await market("--caida", "absent.txt");
+  expect([absent.code, absent.stdout]).toEqual([1, ""]);
+  expect(absent.stderr).toContain("absent.txt: there is no such file");
+});

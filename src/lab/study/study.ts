@@ -46,7 +46,9 @@ export interface Table {
   rows: Record<string, Value>[];
 }
 
-export interface Plot {
+export type Plot = SeriesPlot | HeatMaps;
+
+export interface SeriesPlot {
   /** Names its file. */
   id: string;
   title: string;
@@ -54,6 +56,15 @@ export interface Plot {
   x: Axis;
   y: Axis;
   series: Series[];
+}
+
+/** A table of heat maps, on one scale of colour. */
+export interface HeatMaps extends Pick<SeriesPlot, "id" | "title"> {
+  kind: "heat-maps";
+  /** What the colour stands for. */
+  label: string;
+  /** `row` and `column` name a map's place in the table. Its values go row by row from the top. */
+  maps: { row: string; column: string; values: number[][] }[];
 }
 
 export interface Axis {

@@ -1,6 +1,7 @@
 import * as Observable from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import type { Axis, Plot, Series } from "./study.js";
+import { heatMapOptions } from "./heat-maps.js";
+import type { Axis, Plot, Series, SeriesPlot } from "./study.js";
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. */
 const COLOURS = ["#0072b2", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"];
@@ -19,32 +20,38 @@ const LEGEND_ROW = 22;
 const MOST_TICKS = 8;
 
 /** A plot as a file of its own, with a white ground so that it also reads on a dark page. */
-export function renderSvg({ title, kind, x, y, series }: Plot): string {
+export function renderSvg(plot: Plot): string {
   const { document } = parseHTML("<html></html>");
-  const xs = [...new Set(series.flatMap(({ points }) => points.map(([value]) => value)))];
+  const { marks, ...options } =
+    plot.kind === "heat-maps" ? heatMapOptions(plot) : seriesOptions(plot);
+  const title = Observable.text([plot.title], {
+    frameAnchor: "top-left",
+    dy: 12 - LAYOUT.marginTop,
+    fontSize: 15,
+    fontWeight: "bold",
+  });
   const svg = Observable.plot({
     ...LAYOUT,
+    ...options,
     document,
-    ariaLabel: title,
+    ariaLabel: plot.title,
+    marks: [title, marks],
+  });
+  svg.setAttribute("style", "background: white; color: #222; font-size: 13px");
+  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  return `${svg.outerHTML}\n`;
+}
+
+function seriesOptions({ kind, x, y, series }: SeriesPlot): Observable.PlotOptions {
+  const xs = [...new Set(series.flatMap(({ points }) => points.map(([value]) => value)))];
+  return {
     x: {
       ...scaleOf(x),
       ...(xs.length <= MOST_TICKS && { ticks: xs, tickFormat: (tick: number) => `${tick}` }),
     },
     y: { ...scaleOf(y), grid: true, nice: true, labelOffset: LAYOUT.marginLeft - 8 },
-    marks: [
-      Observable.text([title], {
-        frameAnchor: "top-left",
-
-        dy: 12 - LAYOUT.marginTop,
-        fontSize: 15,
-        fontWeight: "bold",
-      }),
-      series.map((each, row) => marksOf(each, kind, row, series)),
-    ],
-  });
-  svg.setAttribute("style", "background: white; color: #222; font-size: 13px");
-  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
-  return `${svg.outerHTML}\n`;
+    marks: series.map((each, row) => marksOf(each, kind, row, series)),
+  };
 }
 
 function scaleOf({ label, log }: Axis): Observable.ScaleOptions {
@@ -58,7 +65,7 @@ function scaleOf({ label, log }: Axis): Observable.ScaleOptions {
 }
 
 /** One series, and its row of the legend. */
-function marksOf(series: Series, kind: Plot["kind"], row: number, all: Series[]) {
+function marksOf(series: Series, kind: SeriesPlot["kind"], row: number, all: Series[]) {
   const { name, points, isReference } = series;
   const alike = all.filter((each) => !each.isReference === !isReference);
   // The baseline comes last, and keeps its colour in a plot that has no bound.

@@ -1,14 +1,29 @@
-import type { Ends, Exploration, PublicGraph, Sellers } from "./network.js";
+import type { Ends, Exploration, PublicGraph, Sellers, Ways } from "./network.js";
 
-export const MOST_GUIDED_MESSAGES = 500;
+/** The search ends after this many messages in a row that bring no new path. */
+export const PATIENCE = 100;
+
+interface Pass {
+  /** How many links longer than the shortest in the graph a path may be. */
+  slack: number;
+  /** How many messages an AS between the ends sends for each one that it gets. */
+  tries: number;
+  /** Whether a path may go through a neighbour of an AS that it has already left. */
+  detours: boolean;
+}
+
+/**
+ * The first pass leaves an AS's neighbours for that AS to ask: they have often refused it already.
+ * The second tries every path, since an AS may sell a detour and not the direct way.
+ */
+const PASSES: Pass[] = [
+  { slack: 4, tries: 8, detours: false },
+  { slack: Infinity, tries: Infinity, detours: true },
+];
 
 /**
  * One copy of the inquiry goes to the neighbour nearest the destination, and comes back when it is
  * refused. A refusal names nobody, so an AS learns only that its own neighbour had no path.
- *
- * The first pass keeps clear of the neighbours of ASes earlier on the path: those ASes can ask them
- * directly, and have often been refused already. That misses a path only where an AS sells a detour
- * and not the direct way, so if it finds nothing, a second pass drops the rule.
  */
 export function guide<Terms>(
   graph: PublicGraph,
@@ -18,32 +33,43 @@ export function guide<Terms>(
 ): Exploration<Terms> {
   const found = new Map<string, { path: number[]; terms: Terms }>();
   let messages = 0;
-  const isOver = () => found.size >= mostPaths || messages >= MOST_GUIDED_MESSAGES;
+  let giveUpAt = PATIENCE;
+  let shortest: number | undefined;
+  const isOver = () => found.size >= mostPaths || messages >= giveUpAt;
 
-  function receive(path: number[], terms: Terms, detours: boolean): void {
+  /** Of equally near neighbours, the cheapest to reach comes first, then the best connected. */
+  function* choices(path: number[], ways: Ways<Terms>, { slack, detours }: Pass) {
+    const degreeOf = (node: number) => graph.onward[node]!.length;
+    let length = path.length;
+    for (const equallyNear of neighboursByDistance(graph, path, destination, detours)) {
+      if (equallyNear.length > 0) shortest ??= length;
+      yield* equallyNear
+        .flatMap((to) => ways(to).map((terms) => ({ to, terms, price: sellers.priceOf(terms) })))
+        .sort((x, y) => x.price - y.price || degreeOf(y.to) - degreeOf(x.to));
+      if (++length > (shortest ?? Infinity) + slack) return;
+    }
+  }
+
+  function receive(path: number[], terms: Terms, pass: Pass): void {
     const at = path.at(-1)!;
     if (at === destination) {
-      if (!found.has(path.join())) found.set(path.join(), { path, terms });
+      if (found.has(path.join())) return;
+      found.set(path.join(), { path, terms });
+      giveUpAt = messages + PATIENCE;
       return;
     }
     const ways = sellers.consider(at, path.at(-2), terms);
     if (!ways) return;
-    for (const equallyNear of neighboursByDistance(graph, path, destination, detours)) {
-      const choices = equallyNear
-        .flatMap((to) => ways(to).map((after) => ({ to, after, price: sellers.priceOf(after) })))
-        .sort(
-          (x, y) => x.price - y.price || graph.onward[y.to]!.length - graph.onward[x.to]!.length,
-        );
-      for (const { to, after } of choices) {
-        messages++;
-        receive([...path, to], after, detours);
-        if (isOver()) return;
-      }
+    let triesLeft = at === source ? Infinity : pass.tries;
+    for (const choice of choices(path, ways, pass)) {
+      messages++;
+      receive([...path, choice.to], choice.terms, pass);
+      if (isOver() || --triesLeft === 0) return;
     }
   }
 
-  for (const detours of [false, true]) {
-    if (found.size === 0 && !isOver()) receive([source], sellers.opening, detours);
+  for (const pass of PASSES) {
+    if (found.size === 0 && !isOver()) receive([source], sellers.opening, pass);
   }
   return { found: [...found.values()], messages };
 }

@@ -1,6 +1,15 @@
 import type { Asn } from "../../../net/asn.js";
 import { groupBy, obtain } from "../../../net/grouping.js";
-import type { Money } from "../../../net/money.js";
+import {
+  additiveLoss,
+  lossLimit,
+  lossShare,
+  MAX_PRICE,
+  milliseconds,
+  millionths,
+  nanoseconds,
+  type Totals,
+} from "../exact/units.js";
 import type { Inquiry, MarketInput, MarketLink, MarketOffer, Quote } from "../input.js";
 import { hopPrice, totalPrice } from "../pricing.js";
 import {
@@ -11,25 +20,13 @@ import {
   type Sellers,
 } from "./network.js";
 
-/** A dearer path has a price that `Money` cannot hold. */
-const MOST_PRICE = 999e9;
-
-/** Latencies and losses are compared to this many decimals, so that 0.1 + 0.2 is within 0.3. */
-const DECIMALS = 12;
-
 /** What the hops so far have used up. What is left of each bound travels on with the inquiry. */
-export interface Terms {
-  millionths: bigint;
-  latencyMs: number;
-  /** The share of packets that gets this far. */
-  passed: number;
+interface Terms extends Totals {
   last?: { before: Terms; link: MarketLink; sale: Sale | undefined };
 }
 
-interface Sale {
-  offer: MarketOffer;
-  price: Money;
-  millionths: bigint;
+interface Sale extends Totals {
+  hop: Quote["hops"][number];
 }
 
 type Protocol = (graph: PublicGraph, sellers: Sellers<Terms>, ends: Ends) => Exploration<Terms>;
@@ -46,12 +43,7 @@ export function inquire(
     return { quotes: [], messages: 0 };
   }
   const { found, messages } = protocol(graph, sellersOf(input, graph), { source, destination });
-  const cheapestFirst = found.toSorted(
-    (x, y) =>
-      Number(x.terms.millionths - y.terms.millionths) ||
-      x.terms.latencyMs - y.terms.latencyMs ||
-      x.path.length - y.path.length,
-  );
+  const cheapestFirst = found.toSorted((x, y) => byTotals(x.terms, y.terms));
   const byPath = [...groupBy(cheapestFirst, ({ path }) => path.join()).values()];
   const quotes = byPath
     .slice(0, input.mostQuotes)
@@ -66,17 +58,19 @@ function sellersOf({ inquiry, links, offers }: MarketInput, { asns }: PublicGrap
     if (link.latencyMs < (own.get(link.to)?.latencyMs ?? Infinity)) own.set(link.to, link);
   }
   const salesAt = salesFor(inquiry, offers);
-  const isWithinBounds = boundsOf(inquiry);
+  const bounds = boundsOf(inquiry);
 
   return {
-    opening: { millionths: 0n, latencyMs: 0, passed: 1 },
+    opening: { price: 0, latency: 0, loss: 0 },
     consider: (at, from, terms) => (to) => {
       const link = quickest.get(asns[at]!)?.get(asns[to]!);
       if (!link) return [];
       const sales = from === undefined ? [undefined] : salesAt(asns[from]!, link);
-      return sales.map((sale) => extend(terms, sale, link)).filter(isWithinBounds);
+      return sales
+        .map((sale) => extend(terms, sale, link))
+        .filter((after) => isWithin(after, bounds));
     },
-    priceOf: ({ millionths }) => Number(millionths),
+    priceOf: ({ price }) => price,
   };
 }
 
@@ -87,13 +81,18 @@ function salesFor({ rate, durationSeconds }: Inquiry, offers: MarketOffer[]) {
       offer.free >= rate &&
       durationSeconds >= (offer.minDurationSeconds ?? 0) &&
       durationSeconds <= (offer.maxDurationSeconds ?? Infinity) &&
-      (Number(offer.pricePerGbpsHour) * rate * durationSeconds) / 3_600e9 <= MOST_PRICE,
+      (Number(offer.pricePerGbpsHour) * rate * durationSeconds) / 3_600e3 <= MAX_PRICE,
   );
   const byTurn = groupBy(fitting, ({ from, asn, to }) => `${from} ${asn} ${to}`);
   const priced = new Map<string, Sale[]>();
   const saleOf = (offer: MarketOffer): Sale => {
     const price = hopPrice(offer.pricePerGbpsHour, rate, durationSeconds);
-    return { offer, price, millionths: millionthsOf(price) };
+    return {
+      hop: { offer: offer.id, price },
+      price: millionths(price),
+      latency: nanoseconds(offer.latencyMs),
+      loss: additiveLoss(offer.loss),
+    };
   };
   return (from: number, link: MarketLink) => {
     const turn = `${from} ${link.from} ${link.to}`;
@@ -105,57 +104,47 @@ function salesFor({ rate, durationSeconds }: Inquiry, offers: MarketOffer[]) {
 /** A dearer offer is worth a message only if it is quicker, or loses less, than each cheaper one. */
 function withoutDominated(sales: Sale[]): Sale[] {
   const kept: Sale[] = [];
-  for (const sale of sales.toSorted(
-    (x, y) =>
-      Number(x.millionths - y.millionths) ||
-      x.offer.latencyMs - y.offer.latencyMs ||
-      x.offer.loss - y.offer.loss,
-  )) {
-    const { latencyMs, loss } = sale.offer;
-    if (kept.every(({ offer }) => latencyMs < offer.latencyMs || loss < offer.loss))
-      kept.push(sale);
+  for (const sale of sales.toSorted(byTotals)) {
+    if (!kept.some((cheaper) => isWithin(cheaper, sale))) kept.push(sale);
   }
   return kept;
 }
 
+function byTotals(x: Totals, y: Totals): number {
+  return x.price - y.price || x.latency - y.latency || x.loss - y.loss;
+}
+
 function extend(before: Terms, sale: Sale | undefined, link: MarketLink): Terms {
   return {
-    millionths: before.millionths + (sale?.millionths ?? 0n),
-    latencyMs: before.latencyMs + (sale?.offer.latencyMs ?? 0) + link.latencyMs,
-    passed: before.passed * (1 - (sale?.offer.loss ?? 0)),
+    price: before.price + (sale?.price ?? 0),
+    latency: before.latency + (sale?.latency ?? 0) + nanoseconds(link.latencyMs),
+    loss: before.loss + (sale?.loss ?? 0),
     last: { before, link, sale },
   };
 }
 
-function boundsOf({ budget, maxLatencyMs, maxLoss }: Inquiry) {
-  const most = budget === null ? BigInt(MOST_PRICE) * 1_000_000n : millionthsOf(budget);
-  return ({ millionths, latencyMs, passed }: Terms) =>
-    millionths <= most &&
-    (maxLatencyMs === null || rounded(latencyMs) <= rounded(maxLatencyMs)) &&
-    (maxLoss === null || rounded(1 - passed) <= rounded(maxLoss));
+function boundsOf({ budget, maxLatencyMs, maxLoss }: Inquiry): Totals {
+  return {
+    price: Math.min(MAX_PRICE, budget === null ? Infinity : millionths(budget)),
+    latency: nanoseconds(maxLatencyMs ?? Infinity),
+    loss: lossLimit(maxLoss ?? 1),
+  };
+}
+
+function isWithin(totals: Totals, most: Totals): boolean {
+  return totals.price <= most.price && totals.latency <= most.latency && totals.loss <= most.loss;
 }
 
 function quoteOf(source: Asn, terms: Terms): Quote {
   const steps = [];
   for (let step = terms.last; step; step = step.before.last) steps.unshift(step);
-  const hops = steps.flatMap(({ sale }) =>
-    sale ? { offer: sale.offer.id, price: sale.price } : [],
-  );
+  const hops = steps.flatMap(({ sale }) => sale?.hop ?? []);
   return {
     path: [source, ...steps.map(({ link }) => link.to)],
     links: steps.map(({ link }) => link.id),
     hops,
     price: totalPrice(hops.map(({ price }) => price)),
-    latencyMs: rounded(terms.latencyMs),
-    loss: rounded(1 - terms.passed),
+    latencyMs: milliseconds(terms.latency),
+    loss: lossShare(terms.loss),
   };
-}
-
-function millionthsOf(amount: Money): bigint {
-  const [whole = "", fraction = ""] = amount.split(".");
-  return BigInt(whole + fraction.padEnd(6, "0"));
-}
-
-function rounded(value: number): number {
-  return Math.round(value * 10 ** DECIMALS) / 10 ** DECIMALS;
 }
