@@ -60,6 +60,7 @@ Things to try:
   1. Run WatchRules as a member, and see its rules arrive.
   2. Run MyNetwork twice, and see its backlogs change.
   3. Run Cluster as a member and as the admin: each sees only what it may.
+  4. Run AskForPath as a member, and then MyQuotes.
 
 Every member's token is in demo.json, in ${dataDir}. Ctrl-C stops the demo.
 

@@ -19,7 +19,7 @@ const as = (token = platform.admin.token) => ({
 const OUTSIDER = 64504;
 const CAIDA_FILE = "examples/tiny.as-rel.txt";
 
-/** Every optional field but `offers`, none at its default. */
+/** Every optional field, none at its default. */
 const EVERYTHING = {
   routing: "shortest-path",
   periodSeconds: 600,
@@ -79,6 +79,20 @@ const EVERYTHING = {
     { asn: WEST, prefix: EAST_PREFIX, backlogBytes: 9_000_000, asPaths: [[NORTH, EAST]] },
     { asn: NORTH, prefix: EAST_PREFIX, backlogBytes: 7_000_000, forecast: "3 Gbps" },
     { asn: EAST, prefix: "192.0.2.0/24", rate: "2 Gbps" },
+  ],
+  offers: [
+    {
+      asn: NORTH,
+      from: WEST,
+      to: EAST,
+      capacity: "1 Gbps",
+      latencyMs: 3,
+      pricePerGbpsHour: "0.123456",
+      loss: 0.001,
+      surge: 2,
+      minDurationSeconds: 60,
+      maxDurationSeconds: 3_600,
+    },
   ],
 };
 

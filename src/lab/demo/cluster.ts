@@ -1,6 +1,8 @@
 import { seededRandom } from "../../engines/random.js";
-import type { ClusterFile } from "../../formats/cluster-file.js";
+import type { ClusterFile, FileOffer } from "../../formats/cluster-file.js";
+import { toMoney } from "../../net/money.js";
 import { parsePrefix } from "../../net/prefix.js";
+import { parseRate } from "../../net/rate.js";
 import { generateCluster, PAPER_SHAPE } from "../generated-cluster.js";
 import { type Demand, gravityTraffic } from "../traffic.js";
 
@@ -22,7 +24,27 @@ export function demoCluster(): ClusterFile {
     name: `${trees[index] ?? ""} ${TRADES[index % TRADES.length] ?? ""}`,
     prefixes: [parsePrefix(index % 5 === 4 ? `2001:db8:${index}::/48` : `198.18.${index}.0/24`)],
   }));
-  return { ...cluster, name: "Demo", periodSeconds: 5, reportLifetimeSeconds: 60, members };
+  const offers = demoOffers(cluster);
+  return { ...cluster, name: "Demo", periodSeconds: 5, reportLifetimeSeconds: 60, members, offers };
+}
+
+/** Each member sells between all its neighbours, at one price. The dearer members are faster. */
+function demoOffers({ members, links }: ClusterFile): FileOffer[] {
+  return members.flatMap(({ asn }) => {
+    const neighbours = [
+      ...new Set(links.flatMap(({ a, b }) => (a === asn ? b : b === asn ? a : []))),
+    ];
+    const grade = asn % 7;
+    const terms = {
+      capacity: parseRate("5 Gbps"),
+      latencyMs: 14 - 2 * grade,
+      pricePerGbpsHour: toMoney(0.2 + 0.1 * grade),
+      surge: 1,
+    };
+    return neighbours.flatMap((from) =>
+      neighbours.flatMap((to) => (to === from ? [] : { asn, from, to, ...terms })),
+    );
+  });
 }
 
 /** Each member's traffic swells and ebbs on its own, so the hot spots wander. */
