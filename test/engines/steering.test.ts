@@ -241,6 +241,18 @@ describe("live rules", () => {
     ]);
   });
 
+  it("leave an AS that has several for a prefix with the first that passes", () => {
+    const scene = {
+      reports: [],
+      links: diamond(link(1, 3, { detours: false }), link(1, 4), link(4, 9)),
+    };
+    const [first, second] = [live(1, 4, { id: "b" }), live(1, 4, { id: "c" })];
+    expect(roundWith(scene, second, live(1, 3, { id: "a" }), first).withdrawals).toEqual([
+      { id: "a", reason: "no-consent" },
+      { id: "c", reason: "superseded" },
+    ]);
+  });
+
   it.each([
     ["no-consent", { links: diamond(link(1, 3, { detours: false })) }, {}],
     ["loop", { reports: [report(3, 0, { asPaths: [[1, 2, 9]] })] }, {}],

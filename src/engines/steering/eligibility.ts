@@ -3,7 +3,7 @@ import { obtain } from "../../net/grouping.js";
 import { overlaps } from "../../net/prefix.js";
 import { type Role, ROLES } from "../routing/topology.js";
 import { type Forwarding, type ForwardingOf, reachable } from "./forwarding.js";
-import type { Detour, Refusal, SteeringInput } from "./input.js";
+import type { Detour, Network, Refusal, SteeringInput } from "./input.js";
 
 /** Why a neighbour may not be given a prefix's traffic. */
 export type Obstacle =
@@ -82,6 +82,18 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
     );
   }
 
+  function obstacleOnward(
+    { excludedPrefixes, neverVia }: Network,
+    { prefix, via }: Detour,
+    bgp: Forwarding,
+  ): Obstacle | undefined {
+    if (excludedPrefixes.some((excluded) => overlaps(excluded, prefix)))
+      return "against-preference";
+    const onward = reachable(via, (each) => bgp.nextHops(each));
+    if (neverVia.some((each) => onward.has(each))) return "against-preference";
+    return leavesUnsafely(via, onward, bgp) ? "leaves-cluster" : undefined;
+  }
+
   return (detour) => {
     const { asn, prefix, via } = detour;
     const bgp = forwardingOf(prefix);
@@ -96,13 +108,9 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
     if (hops === 0 || hops === Infinity || bgp.hops(via) === Infinity) return "no-route";
     if (!neighbour.consents && !owesRoute(detour, bgp)) return "no-consent";
 
-    const { excludedPrefixes, neverVia } = owner;
-    if (excludedPrefixes.some((excluded) => overlaps(excluded, prefix)))
-      return "against-preference";
-    if (neverVia.length === 0 && bgp.isModelled && !hasOutsiders) return undefined;
-    const onward = reachable(via, (each) => bgp.nextHops(each));
-    if (neverVia.some((each) => onward.has(each))) return "against-preference";
-    return leavesUnsafely(via, onward, bgp) ? "leaves-cluster" : undefined;
+    const hasWishes = owner.excludedPrefixes.length > 0 || owner.neverVia.length > 0;
+    if (!hasWishes && bgp.isModelled && !hasOutsiders) return undefined;
+    return obstacleOnward(owner, detour, bgp);
   };
 }
 

@@ -63,7 +63,13 @@ export function forwardingOf(input: SteeringInput, nesting: Nesting): Forwarding
     return forwardingBy(combine(undefined, undefined, reported), undefined, reportedFor);
   }
 
-  return (prefix) => known.get(prefix) ?? obtain(known, prefix, () => work(prefix));
+  function learn(prefix: Prefix): Forwarding {
+    const forwarding = work(prefix);
+    known.set(prefix, forwarding);
+    return forwarding;
+  }
+
+  return (prefix) => known.get(prefix) ?? learn(prefix);
 }
 
 function forwardingBy(

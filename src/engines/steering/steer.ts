@@ -46,9 +46,7 @@ export function steer(input: SteeringInput): SteeringResult {
     relief: Relief | null,
   ): PlannedRule {
     const bgp = round.bgpOf(prefix);
-    // An array that has grown keeps spare room, which a copy does not, and a round keeps many of these.
-    const path = [via].concat(bgp.path(via));
-    const bgpPath = bgp.path(asn).slice();
+    const [path, bgpPath] = [[via, ...bgp.path(via)], bgp.path(asn)];
     const renews = renewedBy({ asn, prefix, via, link });
     return { asn, prefix, via, link, differentialBytes, relief, path, bgpPath, renews };
   }
@@ -75,13 +73,12 @@ function unwanted(
   rules: PlannedRule[],
   planned: PlannerResult,
 ): Withdrawal[] {
-  const renewed = new Set(rules.map(({ renews }) => renews));
-  const dropped = standing.filter(({ id }) => !renewed.has(id));
-  if (dropped.length === 0) return [];
-  const kept = new Set(standing.map(({ id }) => id));
-  const successors = slotsOf(rules.filter(({ renews }) => renews === null || !kept.has(renews)));
-  return dropped.map((rule): Withdrawal => {
-    if (successors(rule)) return { id: rule.id, reason: "superseded" };
-    return { id: rule.id, reason: planned.hasTraffic(rule) ? "cleared" : "idle" };
-  });
+  if (standing.length === 0) return [];
+  const inSlot = slotsOf(rules);
+  return standing
+    .filter((rule) => inSlot(rule)?.[0]?.renews !== rule.id)
+    .map((rule): Withdrawal => {
+      if (inSlot(rule)) return { id: rule.id, reason: "superseded" };
+      return { id: rule.id, reason: planned.hasTraffic(rule) ? "cleared" : "idle" };
+    });
 }

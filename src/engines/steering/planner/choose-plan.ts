@@ -15,7 +15,7 @@ const FEWEST_DEMANDS = 600;
  * A bold search first spreads the load evenly, whether or not it fits, and only then saves what is
  * lost. From an even spread, two passes gain as much as seven do without it.
  */
-const SPREADING = { drops: false, aversion: 1 };
+const SPREADING = { drops: false, aversion: 2 };
 const SAVING = { drops: true, aversion: 0.03 };
 const PASSES = 2;
 
@@ -72,7 +72,7 @@ export function choosePlan(search: Search, bare: Plan): Plan {
     const plan = copyOf(standing);
     permits.adopt(plan);
     work(plan);
-    flows.settle(plan, 4);
+    flows.sweep(plan);
     prune(search, plan);
     return assess(flows, plan);
   }

@@ -37,15 +37,18 @@ function bgpExitsOf(forwarding: Forwarding, trunks: Trunks): BgpExits {
   const known = new Int32Array(trunks.asns.length).fill(UNSET);
   const forks: number[][] = [];
   const exitTo = (node: number, next: Asn) => trunks.toward(node, next) ?? ARRIVED;
-  function exitFrom(node: number): number {
-    const asn = trunks.asns[node]!;
-    const nextHops = forwarding.nextHops(asn);
-    const isSure = forwarding.isModelled && nextHops.length > 0;
-    if (!isSure && forwarding.hops(asn) === Infinity) return NO_ROUTE;
-    if (nextHops.length === 0) return ARRIVED;
-    if (nextHops.length === 1) return exitTo(node, nextHops[0]!);
+  function forkAt(node: number, nextHops: Asn[]): number {
     const branches = nextHops.toSorted((a, b) => a - b).map((next) => exitTo(node, next));
     return FIRST_FORK + 1 - forks.push(branches);
+  }
+  function exitFrom(node: number): number {
+    const asn = trunks.asns[node]!;
+    const route = forwarding.isModelled ? forwarding.model?.from(asn) : undefined;
+    if (route) return exitTo(node, route.nextHop);
+    if (forwarding.hops(asn) === Infinity) return NO_ROUTE;
+    const nextHops = forwarding.nextHops(asn);
+    if (nextHops.length > 1) return forkAt(node, nextHops);
+    return nextHops.length === 0 ? ARRIVED : exitTo(node, nextHops[0]!);
   }
   return { known, forks, find: (node) => (known[node] = exitFrom(node)) };
 }
@@ -74,17 +77,24 @@ export function commoditiesOf({ input, nesting, bgpOf }: Round, trunks: Trunks):
   const reporters = new Map<Prefix, Set<Asn>>();
   const reportersOf = (prefix: Prefix) =>
     obtain(reporters, prefix, () => new Set(reported.get(prefix)?.map(({ asn }) => asn)));
+
+  /** The reports for a part of a prefix, from the ASes that give no figure for a wider part. */
+  function reportsFor(part: Prefix, prefix: Prefix): Report[] {
+    if (part === prefix) return reported.get(part)!;
+    const outward = nesting.outward(part);
+    const wider = outward.slice(1, outward.indexOf(prefix) + 1).map(reportersOf);
+    return reported.get(part)!.filter(({ asn }) => !wider.some((each) => each.has(asn)));
+  }
+
   const tables = new Map<unknown, BgpExits>();
   const rateAt = new Float64Array(trunks.asns.length);
   return [...groups].map(([prefix, parts]) => {
     const sources: number[] = [];
     for (const part of parts) {
-      const outward = nesting.outward(part);
-      const wider = outward.slice(1, outward.indexOf(prefix) + 1).map(reportersOf);
-      for (const { asn, rate, forecast } of reported.get(part)!) {
+      for (const { asn, rate, forecast } of reportsFor(part, prefix)) {
         const node = trunks.nodeOf.get(asn)!;
         const expected = forecast ?? rate!;
-        if (expected === 0 || wider.some((each) => each.has(asn))) continue;
+        if (expected === 0) continue;
         if (rateAt[node] === 0) sources.push(node);
         rateAt[node]! += expected;
       }
