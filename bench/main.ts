@@ -1,8 +1,9 @@
+import { measureMarket } from "./market.js";
 import { report } from "./report.js";
 import { measureRoutes } from "./routes.js";
 import { measureSteering, reportLargeRounds } from "./steering.js";
 
-const BENCHMARKS = [measureRoutes, measureSteering];
+const BENCHMARKS = [measureRoutes, measureSteering, measureMarket];
 
 const measurements = [];
 for (const measure of BENCHMARKS) measurements.push(...(await measure()));

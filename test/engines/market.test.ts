@@ -13,7 +13,7 @@ function forMarkets(numRuns: number, check: (market: MarketInput) => void): void
   const property = fc.property(markets, ([seed, loop]) => {
     check(randomMarket(seed, loop));
   });
-  fc.assert(property, { seed: 5, numRuns: numRuns * Number(process.env.MANY ?? 1) });
+  fc.assert(property, { seed: 5, numRuns });
 }
 
 const asking = (market: MarketInput, change: object): MarketInput => ({

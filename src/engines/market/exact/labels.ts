@@ -51,9 +51,11 @@ export function bestWalk(
 ): Label | null {
   const { graph, linkLatency } = supply;
   const { crossings, offers, byEntry, exit } = graph;
-  const priceToGo = bounds("price");
-  if (graph.starts.every((start) => priceToGo[start]! > limits.price)) return null;
-  const latencyToGo = bounds("latency");
+  const rulesOut = (measure: Measure) =>
+    limits[measure] < Infinity &&
+    graph.starts.every((start) => bounds(measure)[start]! > limits[measure]);
+  if (rulesOut("latency") || rulesOut("price")) return null;
+  const [priceToGo, latencyToGo] = [bounds("price"), bounds("latency")];
   const lossToGo = minimise === "loss" || limits.loss < Infinity ? bounds("loss") : null;
 
   // The order is total and owes nothing to the numbering, so the input's order cannot matter.

@@ -6,7 +6,7 @@ import { pricer, type Terms } from "./supply.js";
 import type { Totals } from "./units.js";
 import { widestRate } from "./widest.js";
 
-/** A trial looks at every offer, but quickly.  */
+/** A trial looks at every offer, but quickly. */
 const OFFERS_PER_STEP = 8;
 
 /** Searches within the same limits, at other rates and for other durations. */
@@ -30,7 +30,7 @@ export function trialsOf(
     find(terms) {
       effort.steps -= graph.offers.length / OFFERS_PER_STEP;
       if (effort.steps <= 0) return null;
-      return pathFinder(graph, terms, limits.price).best({ minimise: "price", limits }, effort);
+      return pathFinder(graph, terms, limits).best({ minimise: "price", limits }, effort);
     },
     affords(path, terms) {
       const priceOf = pricer(graph, terms);

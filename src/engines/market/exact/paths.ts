@@ -20,6 +20,8 @@ export interface PathFinder {
   guess: (goal: Goal, effort: Effort) => Path | null;
 }
 
+export const NO_LIMITS: Totals = { price: MAX_PRICE, latency: Infinity, loss: Infinity };
+
 export function limitsOf({ budget, maxLatencyMs, maxLoss }: Inquiry): Totals {
   return {
     price: budget === null ? MAX_PRICE : Math.min(MAX_PRICE, millionths(budget)),
@@ -28,10 +30,10 @@ export function limitsOf({ budget, maxLatencyMs, maxLoss }: Inquiry): Totals {
   };
 }
 
-/** It is quicker with a `mostPrice`, which no goal may then exceed. */
-export function pathFinder(graph: MarketGraph, terms: Terms, mostPrice = MAX_PRICE): PathFinder {
+/** It is quicker with `ceilings`, which no goal may then exceed. */
+export function pathFinder(graph: MarketGraph, terms: Terms, ceilings = NO_LIMITS): PathFinder {
   const supply = supplyOn(graph, terms);
-  const bounds = lowerBounds(supply, mostPrice);
+  const bounds = lowerBounds(supply, ceilings);
   const pathOf = (last: Label): Path => {
     const labels = labelsOf(last);
     return {

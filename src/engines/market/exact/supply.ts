@@ -18,7 +18,7 @@ export interface Terms {
 /** What the market can sell on some terms. */
 export interface Supply {
   graph: MarketGraph;
-  /** Of each offer. It is infinite if the offer, or a crossing beside it, cannot be used. */
+  /** Of each offer. It is infinite if the offer does not meet the terms. */
   price: Float64Array;
   /** Of each crossing's fastest link with room. It is infinite if there is none. */
   linkLatency: Float64Array;
@@ -27,7 +27,7 @@ export interface Supply {
 
 export function supplyOn(graph: MarketGraph, terms: Terms): Supply {
   const { rate, durationSeconds, shortestUpTo = durationSeconds } = terms;
-  const { crossings, offers, free, shortest, longest, entry, exit } = graph;
+  const { crossings, offers, free, shortest, longest } = graph;
   const linkAt = (crossing: number) => crossings[crossing]!.links.find((link) => link.free >= rate);
   const linkLatency = new Float64Array(crossings.length);
   for (let crossing = 0; crossing < crossings.length; crossing++) {
@@ -40,8 +40,7 @@ export function supplyOn(graph: MarketGraph, terms: Terms): Supply {
     const usable =
       free[offer]! >= rate &&
       shortest[offer]! <= shortestUpTo &&
-      longest[offer]! >= durationSeconds &&
-      linkLatency[entry[offer]!]! + linkLatency[exit[offer]!]! < Infinity;
+      longest[offer]! >= durationSeconds;
     price[offer] = usable ? priceOf(offer) : Infinity;
   }
   return { graph, price, linkLatency, linkAt };
