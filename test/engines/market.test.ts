@@ -181,3 +181,27 @@ it("keeps every millionth of a price of billions, and quotes none above nine bil
   expect(answer(price, less).relaxations).toContainEqual({ bound: "budget", to: price });
   expect(answer("999999999999.00", null).quotes).toEqual([]);
 });
+
+it("still gives a path when the cheapest is a subset-sum problem too large to solve", () => {
+  const random = seededRandom(1);
+  const asns = Array.from({ length: 40 }, (_, at) => at + 1);
+  const common = { free: 1e9, loss: 0, minDurationSeconds: null, maxDurationSeconds: null };
+  const links = asns.map((from) => ({
+    id: `${from}`,
+    from,
+    to: from + 1,
+    latencyMs: 0,
+    free: 1e9,
+  }));
+  const offers = asns.slice(1).flatMap((asn) => {
+    const size = (100 * random()).toFixed(4);
+    const offer = { ...common, asn, from: asn - 1, to: asn + 1 };
+    return [
+      { ...offer, id: `fast ${asn}`, latencyMs: 0, pricePerGbpsHour: size },
+      { ...offer, id: `free ${asn}`, latencyMs: Number(size), pricePerGbpsHour: "0.00" },
+    ];
+  });
+  const terms = { source: 1, destination: 41, rate: 1e9, durationSeconds: 3600, maxLatencyMs: 900 };
+  const market = asking({ ...randomMarket(1), links, offers }, { ...UNBOUNDED, ...terms });
+  expect(negotiate(market)).toMatchObject({ quotes: [{ path: [...asns, 41] }], proven: false });
+});

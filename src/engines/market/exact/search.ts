@@ -5,6 +5,7 @@ import type { Goal } from "./labels.js";
 import { limitsOf, pathFinder } from "./paths.js";
 import { quoteFor } from "./quotes.js";
 import { relaxationsOf } from "./relaxations.js";
+import type { Measure } from "./units.js";
 
 export type ExactResult = Pick<MarketResult, "quotes" | "relaxations" | "proven">;
 
@@ -21,7 +22,9 @@ export function searchExactly(input: MarketInput, steps = MOST_STEPS): ExactResu
   const effort = { steps };
   const cheapest = finder.best(goal, effort);
   if (!cheapest && effort.steps <= 0) {
-    const guess = finder.guess(goal, { steps });
+    // The fastest or the least lossy path can be easy to find where the cheapest is not.
+    const guessBy = (minimise: Measure) => finder.guess({ ...goal, minimise }, { steps });
+    const guess = guessBy("price") ?? guessBy("latency") ?? guessBy("loss");
     const quotes = guess ? [quoteFor(guess, graph, inquiry)] : [];
     return { quotes, relaxations: [], proven: false };
   }
