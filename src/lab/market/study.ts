@@ -56,7 +56,7 @@ export const marketStudy: Study<"caida"> = async (options) => {
       ...(quick ? ["A quick run is too short to judge the targets."] : []),
       ...(files.caida === undefined
         ? [
-            "The graph is generated, so its figures are not comparable with the paper's: give --caida.",
+            "The graph is generated, and the paper's figures and the targets are for CAIDA's of January 2010: give --caida.",
           ]
         : []),
     ],

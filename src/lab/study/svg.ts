@@ -17,6 +17,8 @@ const LAYOUT = {
   marginLeft: 72,
 };
 const LEGEND_ROW = 22;
+const LEGEND_INDENT = 36;
+const LETTER = 7;
 const MOST_TICKS = 8;
 
 /** A plot as a file of its own, with a white ground so that it also reads on a dark page. */
@@ -44,7 +46,9 @@ export function renderSvg(plot: Plot): string {
 
 function seriesOptions({ kind, x, y, series }: SeriesPlot): Observable.PlotOptions {
   const xs = [...new Set(series.flatMap(({ points }) => points.map(([value]) => value)))];
+  const legendWidth = Math.max(...series.map(({ name }) => LEGEND_INDENT + LETTER * name.length));
   return {
+    marginRight: Math.max(LAYOUT.marginRight, legendWidth),
     x: {
       ...scaleOf(x),
       ...(xs.length <= MOST_TICKS && { ticks: xs, tickFormat: (tick: number) => `${tick}` }),
@@ -76,7 +80,7 @@ function marksOf(series: Series, kind: SeriesPlot["kind"], row: number, all: Ser
   const legend = { frameAnchor: "top-right", dy: row * LEGEND_ROW } as const;
   const label = Observable.text([name], {
     ...legend,
-    dx: 36,
+    dx: LEGEND_INDENT,
     textAnchor: "start",
     lineAnchor: "middle",
   });
