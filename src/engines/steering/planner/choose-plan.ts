@@ -19,6 +19,9 @@ const SPREADING = { drops: false, aversion: 2 };
 const SAVING = { drops: true, aversion: 0.03 };
 const PASSES = 2;
 
+/** With more demands than this, each is so small that one pass spreads them well enough. */
+const MANY_DEMANDS = 50_000;
+
 /** If the cautious search changes less than this share of the rules, a bold one would not pay. */
 const UNSETTLED = 0.05;
 
@@ -97,7 +100,11 @@ export function choosePlan(search: Search, bare: Plan): Plan {
       const free = { passes: PASSES, changeCost: 0, changeShare: 0, order };
       candidates.push(
         attempt((plan) => {
-          improve(search, plan, { ...SPREADING, ...free });
+          improve(search, plan, {
+            ...SPREADING,
+            ...free,
+            passes: demands > MANY_DEMANDS ? 1 : PASSES,
+          });
           improve(search, plan, { ...SAVING, ...free });
         }),
       );
