@@ -1,4 +1,4 @@
-// The exact method's time on a large market, and beside HiGHS on one that HiGHS can finish.
+// The exact method's time on a large market, and beside HiGHS on a smaller one, to keep the run short.
 // By itself: npm run build && npx tsx bench/market.ts
 import { fileURLToPath } from "node:url";
 import { printTable, printText } from "../cli/output.js";
