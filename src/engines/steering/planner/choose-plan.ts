@@ -23,7 +23,7 @@ const PASSES = 2;
 const MANY_DEMANDS = 50_000;
 
 /** If the cautious search changes less than this share of the rules, a bold one would not pay. */
-const UNSETTLED = 0.05;
+const UNSETTLED = 0.1;
 
 /** With no more demands than this, it matters which moves first, so several orders are tried. */
 const FEW_DEMANDS = 200;
