@@ -1,7 +1,4 @@
-import { Decimal } from "decimal.js";
-import { type Money, toMoney } from "../../net/money.js";
-
-const Exact = Decimal.clone({ precision: 60 });
+import { Exact, type Money, toMoney } from "../../net/money.js";
 
 /** What one hop costs: its price × Gbps × hours, to the nearest millionth. */
 export function hopPrice(pricePerGbpsHour: Money, rate: number, durationSeconds: number): Money {
