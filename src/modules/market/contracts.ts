@@ -71,7 +71,7 @@ export async function acceptQuote(tx: ActorTx, { id: quoteId }: { id: string }):
     if (!isStillGood(quote, market, inquiry.rate, inquiry.durationSeconds)) {
       throw new Conflict("the quoted path is no longer available; inquire again");
     }
-    const byHand = market.offers.some(({ policy }) => policy.acceptsByHand);
+    const byHand = market.offers.some(({ asn }) => market.policyOf(asn).acceptsByHand);
     if (
       byHand &&
       (await tx.db.contract.count({ where: { memberId, status: "HELD" } })) >= MAX_HOLDS

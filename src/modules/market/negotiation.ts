@@ -8,7 +8,7 @@ import type { Engines } from "../../platform/engines/engines.js";
 import type { EventType } from "../../platform/events/catalogue.js";
 import type { RoundOutcome } from "../rounds/service.js";
 import { aboutInquiry, intervalOf, viewInquiry } from "./inquiries.js";
-import { engineView, inquiryOf, loadMarket } from "./snapshot.js";
+import { inquiryOf, loadMarket } from "./snapshot.js";
 
 export const QUOTE_SECONDS = 300;
 export const MOST_QUOTES = 5;
@@ -63,12 +63,18 @@ export async function runNegotiation(
     update(own, round.subjectId, "INQUIRY_STARTED", { status: "SEARCHING" }),
   );
   const inquiry = inquiryOf(stored);
-  const market = await loadMarket(tx, round.clusterId, inquiry, intervalOf(stored, new Date()));
+  const { links, offers } = await loadMarket(
+    tx,
+    round.clusterId,
+    inquiry,
+    intervalOf(stored, new Date()),
+  );
   const seed = Number.parseInt(round.id.slice(-7), 16);
   const input: MarketInput = {
     method: METHODS[stored.method],
     inquiry,
-    ...engineView(market),
+    links,
+    offers,
     mostQuotes: MOST_QUOTES,
     seed,
   };

@@ -91,10 +91,11 @@ export async function holdPath(
   const shares = await holdLinks(tx, { clusterId, holderId: contractId, rate, ...interval }, links);
   const shareAt = (index: number) => found(shares[index], "the link");
   const orders = quote.hops.map(({ offer: offerId, price }, index) => {
-    const { asn, from, to, latencyMs, loss, policy } = found(
+    const { asn, from, to, latencyMs, loss } = found(
       market.offers.find(({ id }) => id === offerId),
       "the offer",
     );
+    const policy = market.policyOf(asn);
     const [ingress, egress] = [shareAt(index), shareAt(index + 1)];
     return {
       id: uuid(),

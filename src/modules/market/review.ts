@@ -7,7 +7,7 @@ import { listCommitments, loadRegistry, reconsiderRules } from "../registry/serv
 import type { RoundOutcome } from "../rounds/service.js";
 import { end, hopsOf, lockContract, save } from "./lifecycle.js";
 import { commitPath, holdPath, placeOrders, releasePath } from "./reservations.js";
-import { engineView, inquiryOf, loadMarket, type Market } from "./snapshot.js";
+import { inquiryOf, loadMarket, type Market } from "./snapshot.js";
 
 /** The contracts that use a link that is out of service, or that a seller has given up. Oldest first. */
 async function findBroken(tx: Tx, clusterId: string) {
@@ -101,12 +101,19 @@ async function findOtherPath(
   const declined = await tx.db.provisioningOrder.findMany({
     where: { contractId: id, status: "DECLINED" },
   });
-  const { links, offers } = await loadMarket(tx, clusterId, inquiry, interval);
-  const isWilling = ({ policy }: Market["offers"][number]) =>
-    !policy.acceptsByHand && !declined.some(({ memberId }) => memberId === policy.memberId);
-  const market = { links, offers: offers.filter(isWilling) };
-  const [quote] = (
-    await negotiate({ method: "exact", inquiry, ...engineView(market), mostQuotes: 1, seed: 0 })
-  ).quotes;
-  return quote && { quote, market };
+  const market = await loadMarket(tx, clusterId, inquiry, interval);
+  const offers = market.offers.filter(
+    ({ asn }) =>
+      !market.policyOf(asn).acceptsByHand && !declined.some(({ seller }) => Number(seller) === asn),
+  );
+  const { links } = market;
+  const { quotes } = await negotiate({
+    method: "exact",
+    inquiry,
+    links,
+    offers,
+    mostQuotes: 1,
+    seed: 0,
+  });
+  return quotes[0] && { quote: quotes[0], market };
 }

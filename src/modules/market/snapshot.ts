@@ -1,6 +1,7 @@
 import type { Inquiry, MarketLink, MarketOffer, Quote } from "../../engines/market/input.js";
 import { surgePrice } from "../../engines/market/pricing.js";
-import { parseAsn } from "../../net/asn.js";
+import { type Asn, parseAsn } from "../../net/asn.js";
+import { found } from "../../net/errors.js";
 import { groupBy } from "../../net/grouping.js";
 import { toMoney } from "../../net/money.js";
 import { parseRate } from "../../net/rate.js";
@@ -15,7 +16,8 @@ import { loadPolicies } from "./policies.js";
 /** What one buyer could buy over one interval. */
 export interface Market {
   links: MarketLink[];
-  offers: (MarketOffer & { policy: SellingPolicy })[];
+  offers: MarketOffer[];
+  policyOf: (seller: Asn) => SellingPolicy;
 }
 
 export function inquiryOf(stored: StoredInquiry): Inquiry {
@@ -29,14 +31,6 @@ export function inquiryOf(stored: StoredInquiry): Inquiry {
     maxLatencyMs,
     maxLoss,
   };
-}
-
-/** The offers' policies are for the platform, and stay out of a round's record. */
-export function engineView({ links, offers }: Market): {
-  links: MarketLink[];
-  offers: MarketOffer[];
-} {
-  return { links, offers: offers.map(({ policy: _, ...offer }) => offer) };
 }
 
 /** The transaction must see the whole cluster. With `only`, it reads just what that quote uses. */
@@ -75,9 +69,11 @@ export async function loadMarket(
   const sold = groupBy(orders, ({ offerId }) => offerId);
   const asnOf = new Map(registry.members.map(({ id, asn }) => [id, asn]));
   const policyOf = await loadPolicies(tx, clusterId);
+  const idOf = new Map(registry.members.map(({ id, asn }) => [asn, id]));
 
   return {
     links,
+    policyOf: (seller) => policyOf(found(idOf.get(seller), "the seller")),
     offers: offers.flatMap((offer) => {
       const [asn, policy] = [asnOf.get(offer.memberId), policyOf(offer.memberId)];
       const isOpen =
@@ -101,7 +97,6 @@ export async function loadMarket(
         loss,
         minDurationSeconds,
         maxDurationSeconds,
-        policy,
         pricePerGbpsHour: floor?.greaterThan(price) ? toMoney(floor) : price,
       };
     }),
