@@ -1,5 +1,7 @@
 import type { Budget } from "./budget.js";
 import { checkInput } from "./check.js";
+import { genetic, GENETIC_STEPS } from "./evolution/genetic.js";
+import { pareto, PARETO_STEPS } from "./evolution/pareto.js";
 import { exact, EXACT_STEPS } from "./exact/exact.js";
 import { floorOf } from "./exact/floor.js";
 import { recruitsFor } from "./exact/recruits.js";
@@ -19,8 +21,10 @@ interface Method {
   steps: number;
 }
 
-const METHODS: Partial<Record<BalancingMethod, Method>> = {
+const METHODS: Record<BalancingMethod, Method> = {
   exact: { search: exact, steps: EXACT_STEPS },
+  genetic: { search: genetic, steps: GENETIC_STEPS },
+  pareto: { search: pareto, steps: PARETO_STEPS },
 };
 
 /** Chooses tunnels that spread a network's inbound traffic over its links as their capacities do. */
@@ -31,7 +35,6 @@ export function balance(
   checkInput(input);
   const problem = problemOf(input);
   const method = METHODS[input.method];
-  if (!method) throw new Error(`there is no ${input.method} method`);
   const steps = input.steps ?? method.steps;
   let generation = 0;
   const report: Report = (imbalance, tunnels) =>

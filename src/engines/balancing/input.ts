@@ -31,7 +31,7 @@ export interface AccessLink {
   /** Whether a tunnel can end on it. */
   takesTunnels: boolean;
   latencyMs: number;
-  /** Its transit is paid for by the 95th percentile of its intervals' rates, or the commit. */
+  /** Its transit is paid for by the 95th percentile of its intervals' rates, or the commit in bit/s. */
   tariff: { pricePerMbpsMonth: Money; commit: number } | null;
 }
 
@@ -77,7 +77,7 @@ export interface BalancingResult {
   /** The method's answer comes first. `pareto` follows it with the rest of its front. Never empty. */
   plans: Plan[];
   meetsTolerance: boolean;
-  /** No plan with fewer tunnels than this meets the tolerance. */
+  /** No plan with fewer tunnels than this meets the tolerance. It is 0 if none is possible. */
   lowerBound: number;
   /** Whether the first plan is proven the best: it has the fewest tunnels, or none meets the tolerance. */
   proven: boolean;
