@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { PeerloomError } from "../src/net/errors.js";
 import { packageVersion } from "../src/platform/package-files.js";
 import { adminTokenCommand } from "./commands/admin-token.js";
+import { balanceCommand } from "./commands/balance.js";
 import { demoCommand } from "./commands/demo.js";
 import { exportCommand } from "./commands/export.js";
 import { importCommand } from "./commands/import.js";
@@ -29,6 +30,7 @@ const program = new Command("peerloom")
   .addCommand(routesCommand())
   .addCommand(steerCommand())
   .addCommand(quoteCommand())
+  .addCommand(balanceCommand())
   .addCommand(studyCommand());
 
 try {

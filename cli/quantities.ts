@@ -50,3 +50,9 @@ export function parseLoss(text: string): number {
   if (share <= 1) return share;
   throw new InvalidInput(`${quote(text)} is not a share from 0 to 1, such as 0.001 or 0.1%`);
 }
+
+export function parseTolerance(text: string): number {
+  const share = measure(text, SHARES);
+  if (share <= 100) return share;
+  throw new InvalidInput(`${quote(text)} is not a tolerance such as 0.01 or 1%`);
+}

@@ -1,17 +1,22 @@
-import { gunzipSync } from "node:zlib";
+import { pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
 import { codeOf, InvalidInput } from "../net/errors.js";
 
 const MEBIBYTE = 2 ** 20;
 
-/** The most that an input may hold, packed or unpacked. */
+/** The most that an input which is read whole may hold, packed or unpacked. */
 export const MAX_INPUT_BYTES = 128 * MEBIBYTE;
 /** An archive may unpack to this many times its size, or to `ALWAYS_UNPACKED_BYTES` if more. */
-const MAX_EXPANSION = 200;
+export const MAX_EXPANSION = 200;
 const ALWAYS_UNPACKED_BYTES = 32 * MEBIBYTE;
 /** A download can be compressed once more on its way. */
 const MAX_LAYERS = 2;
 
-const BZIP2_END_MARK = 0x177245385090n;
+export const CHUNK_BYTES = 2 ** 16;
+/** More than the largest bzip2 block, packed. */
+const BZIP2_LOOKAHEAD = 3 * MEBIBYTE;
+
+export type Bytes = AsyncIterable<Buffer> | Iterable<Buffer>;
 
 const FORMATS = [
   { name: "gzip", magic: /^1f8b/, unpack: gunzip },
@@ -27,56 +32,116 @@ export function formatMebibytes(bytes: number): string {
 
 /** Undoes gzip and bzip2. Anything that is not an archive is returned as it is. */
 export async function unpack(packed: Buffer): Promise<Buffer> {
+  if (!formatOf(packed)) return packed;
   const allowance = Math.max(ALWAYS_UNPACKED_BYTES, packed.length * MAX_EXPANSION);
-  const limit = Math.min(MAX_INPUT_BYTES, allowance);
-  let bytes = packed;
-  for (let layers = 0; ; layers++) {
-    const start = bytes.toString("hex", 0, 7);
-    const format = FORMATS.find(({ magic }) => magic.test(start));
-    if (!format) return bytes;
-    if (!format.unpack) {
-      throw new InvalidInput(`it is packed with ${format.name}; unpack it, or use gzip or bzip2`);
-    }
-    if (layers === MAX_LAYERS) {
-      throw new InvalidInput(`it is compressed more than ${MAX_LAYERS} times; unpack it first`);
-    }
-    bytes = await format.unpack(bytes, limit);
+  const chunks: Buffer[] = [];
+  for await (const chunk of unpackStream([packed], () => Math.min(MAX_INPUT_BYTES, allowance))) {
+    chunks.push(chunk);
   }
+  return Buffer.concat(chunks);
 }
 
-function gunzip(packed: Buffer, limit: number): Buffer {
-  try {
-    return gunzipSync(packed, { maxOutputLength: limit });
-  } catch (error) {
-    throw codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? expandsTooFar(limit) : damaged("gzip");
+/** The same, piece by piece. `limit` gives the most that a layer may have unpacked to by now. */
+export async function* unpackStream(
+  source: Bytes,
+  limit: () => number,
+  layers = 0,
+): AsyncGenerator<Buffer> {
+  const [start, whole] = await peek(source);
+  const format = formatOf(start);
+  if (!format) return yield* whole;
+  if (!format.unpack) {
+    throw new InvalidInput(`it is packed with ${format.name}; unpack it, or use gzip or bzip2`);
   }
+  if (layers === MAX_LAYERS) {
+    throw new InvalidInput(`it is compressed more than ${MAX_LAYERS} times; unpack it first`);
+  }
+  yield* unpackStream(within(limit, format.unpack(whole)), limit, layers + 1);
 }
 
-async function bunzip2(packed: Buffer, limit: number): Promise<Buffer> {
-  // The decoder takes an archive that was cut between two blocks for a whole one.
-  if (!hasEndMark(packed)) throw damaged("bzip2");
-  const { default: bzip2 } = await import("seek-bzip");
-  // The system backs only the pages that get written.
-  const output = Buffer.allocUnsafe(limit);
+/** Enough of a stream's start to tell its format or encoding, and the stream with that put back. */
+export async function peek(source: Bytes): Promise<[Buffer, AsyncIterable<Buffer>]> {
+  const rest = (async function* () {
+    yield* source;
+  })();
+  let start = Buffer.alloc(0);
+  while (start.length < 8) {
+    const next = await rest.next();
+    if (next.done) break;
+    start = Buffer.concat([start, next.value]);
+  }
+  async function* whole() {
+    try {
+      yield start;
+      yield* rest;
+    } finally {
+      await rest.return();
+    }
+  }
+  return [start, whole()];
+}
+
+function formatOf(start: Buffer) {
+  return FORMATS.find(({ magic }) => magic.test(start.toString("hex", 0, 7)));
+}
+
+async function* within(limit: () => number, source: Bytes): AsyncGenerator<Buffer> {
   let size = 0;
-  function writeByte(byte: number): void {
-    if (size === limit) throw expandsTooFar(limit);
-    output[size++] = byte;
+  for await (const chunk of source) {
+    size += chunk.length;
+    if (size > limit()) throw expandsTooFar(limit());
+    yield chunk;
   }
-  try {
-    bzip2.decode(packed, { writeByte }, true);
-  } catch (error) {
-    throw error instanceof InvalidInput ? error : damaged("bzip2");
-  }
-  return output.subarray(0, size);
 }
 
-/** A bzip2 stream ends with a 48-bit mark, a 32-bit checksum, and up to 7 bits of padding. */
-function hasEndMark(packed: Buffer): boolean {
-  const tail = BigInt(`0x${packed.subarray(-11).toString("hex")}`);
-  return Array.from({ length: 8 }, (_, padding) =>
-    BigInt.asUintN(48, tail >> BigInt(32 + padding)),
-  ).includes(BZIP2_END_MARK);
+async function* gunzip(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  // A failure of either stream comes out of the iteration.
+  const unpacked: AsyncIterable<Buffer> = pipeline(
+    packed,
+    createGunzip({ chunkSize: CHUNK_BYTES }),
+    () => undefined,
+  );
+  try {
+    yield* unpacked;
+  } catch (error) {
+    throw String(codeOf(error)).startsWith("Z_") ? damaged("gzip") : error;
+  }
+}
+
+/** The decoder cannot wait for input, so it gets a block only once all of that must have come. */
+async function* bunzip2(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const { default: Bunzip } = await import("seek-bzip");
+  let [input, position] = [Buffer.alloc(0), 0];
+  const reader = Object.assign(new Bunzip.Stream(), {
+    readByte: () => input.readUInt8(position++),
+  });
+  let decoder: InstanceType<typeof Bunzip> | undefined;
+  let [full, output, size]: [Buffer[], Buffer, number] = [[], Buffer.allocUnsafe(CHUNK_BYTES), 0];
+  function writeByte(byte: number): void {
+    output[size++] = byte;
+    if (size < CHUNK_BYTES) return;
+    full.push(output);
+    [output, size] = [Buffer.allocUnsafe(CHUNK_BYTES), 0];
+  }
+  function decodeBlock(): Buffer[] {
+    full = [];
+    try {
+      decoder ??= new Bunzip(reader, { writeByte });
+      if (decoder._init_block()) decoder._read_bunzip();
+      else if (decoder.reader.read(32) >>> 0 === decoder.streamCRC) decoder = undefined;
+      else throw damaged("bzip2");
+    } catch {
+      throw damaged("bzip2");
+    }
+    return full;
+  }
+
+  for await (const chunk of packed) {
+    [input, position] = [Buffer.concat([input.subarray(position), chunk]), 0];
+    while (input.length - position > BZIP2_LOOKAHEAD) yield* decodeBlock();
+  }
+  while (decoder || position < input.length) yield* decodeBlock();
+  yield output.subarray(0, size);
 }
 
 function damaged(format: string): InvalidInput {

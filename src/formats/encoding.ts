@@ -1,5 +1,6 @@
-import { isUtf8 } from "node:buffer";
-import { InvalidInput } from "../net/errors.js";
+import { isAscii, isUtf8 } from "node:buffer";
+import { InvalidInput, quote } from "../net/errors.js";
+import { type Bytes, peek } from "./compression.js";
 
 const LINE_ENDING = /\r{1,2}\n|\r/g;
 /** Left inside a text when files are joined. */
@@ -12,8 +13,87 @@ export function decodeText(bytes: Buffer): string {
   if (encoding === "utf-8" && bytes.includes(0)) throw notText();
   if (encoding === "utf-8" && !isUtf8(bytes)) throw notUtf8(bytes);
   const text = encoding === "utf-8" ? bytes.toString() : decodeUtf16(bytes, encoding);
-  const whole = text.endsWith(DOS_END_OF_FILE) ? text.slice(0, -1) : text;
-  const lines = whole.includes("\r") ? whole.replace(LINE_ENDING, "\n") : whole;
+  return tidy(text.endsWith(DOS_END_OF_FILE) ? text.slice(0, -1) : text);
+}
+
+export function parseEncoding(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw new InvalidInput(`${quote(label)} is not an encoding such as utf-8 or windows-1250`);
+  }
+}
+
+/**
+ * The same, piece by piece. Unless an encoding is given, text that is not Unicode is taken for
+ * Windows-1252, as spreadsheets save it, and `onGuess` is told.
+ */
+export async function* decodeStream(
+  source: Bytes,
+  given: string | undefined,
+  onGuess: () => void,
+): AsyncGenerator<string> {
+  const [start, whole] = await peek(source);
+  const marked = start.toString("hex", 0, 3) === "efbbbf" ? "utf-8" : undefined;
+  const found = encodingOf(start);
+  const encoding = found === "utf-8" ? (marked ?? given) : found;
+  const decode = encoding === undefined ? guessingDecoder(onGuess) : strictDecoder(encoding);
+  let held = "";
+  for await (const bytes of whole) {
+    const text = held + decode(bytes);
+    if (text.includes("\0")) throw notText();
+    // What these mean depends on what follows them.
+    let end = text.length;
+    if (text.endsWith(DOS_END_OF_FILE)) end--;
+    else if (text.endsWith("\r")) end -= text.endsWith("\r\r") ? 2 : 1;
+    held = text.slice(end);
+    yield tidy(text.slice(0, end));
+  }
+  yield tidy(held.replace(DOS_END_OF_FILE, "") + decode());
+}
+
+/** It is called without bytes at the end. */
+type Decoder = (bytes?: Buffer) => string;
+
+function strictDecoder(encoding: string): Decoder {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  return (bytes) => {
+    try {
+      return decoder.decode(bytes, { stream: bytes !== undefined });
+    } catch {
+      throw new InvalidInput(`it is not all ${encoding.toUpperCase()} text; save it as UTF-8`);
+    }
+  };
+}
+
+function guessingDecoder(onGuess: () => void): Decoder {
+  const legacy = strictDecoder("windows-1252");
+  let [sawUtf8, sawLegacy] = [false, false];
+  let held: Buffer = Buffer.alloc(0);
+  return (next) => {
+    const all = next && held.length === 0 ? next : Buffer.concat(next ? [held, next] : [held]);
+    // Cut where a character starts, in either encoding.
+    const lead = next ? all.subarray(-3).findLastIndex((byte) => byte >= 0xc0) : -1;
+    const end = lead < 0 ? all.length : Math.max(0, all.length - 3) + lead;
+    const bytes = all.subarray(0, end);
+    held = all.subarray(end);
+    if (isAscii(bytes)) return bytes.toString("latin1");
+    if (bytes.includes(0)) throw notText();
+    const [text, isUnicode] = [bytes.toString(), isUtf8(bytes)];
+    if (!isUnicode && !sawLegacy) onGuess();
+    sawLegacy ||= !isUnicode;
+    sawUtf8 ||= /[^\p{ASCII}\uFFFD]/u.test(text);
+    if (sawLegacy && sawUtf8) {
+      throw new InvalidInput(
+        "it is neither all UTF-8 nor Windows-1252; save it as UTF-8, or give --encoding",
+      );
+    }
+    return isUnicode ? text : legacy(bytes);
+  };
+}
+
+function tidy(text: string): string {
+  const lines = text.includes("\r") ? text.replace(LINE_ENDING, "\n") : text;
   return lines.includes("\uFEFF") ? lines.replace(BYTE_ORDER_MARKS, "") : lines;
 }
 

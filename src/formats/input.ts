@@ -1,13 +1,31 @@
 import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { codeOf, invalid, InvalidInput, messageOf } from "../net/errors.js";
-import { formatMebibytes, MAX_INPUT_BYTES, unpack } from "./compression.js";
-import { decodeText } from "./encoding.js";
+import {
+  CHUNK_BYTES,
+  formatMebibytes,
+  MAX_EXPANSION,
+  MAX_INPUT_BYTES,
+  unpack,
+  unpackStream,
+} from "./compression.js";
+import { decodeStream, decodeText } from "./encoding.js";
 
 /** Text whose lines end in `\n`, and what to call it in messages. */
 export interface Input {
   name: string;
   text: string;
 }
+
+/** The same in pieces, which end anywhere. It can be read once. */
+export interface InputStream {
+  name: string;
+  chunks: AsyncIterable<string>;
+  /** What the user should know about how it was read. Readers add to it. */
+  warnings: string[];
+}
+
+const MAX_STREAM_BYTES = 16 * 2 ** 30;
 
 const READ_FAILURES = new Map<unknown, string>([
   ["ENOENT", "there is no such file"],
@@ -18,16 +36,57 @@ const READ_FAILURES = new Map<unknown, string>([
 
 /** Reads a file, or standard input for `-`. Compression and encoding are told from the content. */
 export async function readInput(path: string): Promise<Input> {
-  const name = path === "-" ? "standard input" : path;
+  const name = nameOf(path);
   try {
     const source =
       path === "-" ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 });
     return { name, text: decodeText(await unpack(await collect(source))) };
   } catch (error) {
-    if (error instanceof InvalidInput) throw invalid(name, error.message);
-    if (!(error instanceof Error && "syscall" in error)) throw error;
-    throw invalid(name, READ_FAILURES.get(codeOf(error)) ?? messageOf(error));
+    throw explained(name, error);
   }
+}
+
+/** Like `readInput`, for what may be too large to hold. */
+export function streamInput(path: string, encoding?: string): InputStream {
+  const name = nameOf(path);
+  const warnings: string[] = [];
+  let size = 0;
+  async function* packed(): AsyncGenerator<Buffer> {
+    const tooLarge = new InvalidInput(
+      `it is larger than the limit of ${MAX_STREAM_BYTES / 2 ** 30} GiB`,
+    );
+    if (path !== "-" && (await stat(path)).size > MAX_STREAM_BYTES) throw tooLarge;
+    const source: AsyncIterable<Buffer> =
+      path === "-" ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    for await (const chunk of source) {
+      size += chunk.length;
+      if (size > MAX_STREAM_BYTES) throw tooLarge;
+      yield chunk;
+    }
+  }
+  async function* chunks(): AsyncGenerator<string> {
+    const limit = () => Math.min(MAX_STREAM_BYTES, Math.max(MAX_INPUT_BYTES, size * MAX_EXPANSION));
+    try {
+      yield* decodeStream(unpackStream(packed(), limit), encoding, () =>
+        warnings.push(
+          `${name} is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding`,
+        ),
+      );
+    } catch (error) {
+      throw explained(name, error);
+    }
+  }
+  return { name, chunks: chunks(), warnings };
+}
+
+function nameOf(path: string): string {
+  return path === "-" ? "standard input" : path;
+}
+
+function explained(name: string, error: unknown): unknown {
+  if (error instanceof InvalidInput) return invalid(name, error.message);
+  if (!(error instanceof Error && "syscall" in error)) return error;
+  return invalid(name, READ_FAILURES.get(codeOf(error)) ?? messageOf(error));
 }
 
 async function collect(source: AsyncIterable<Buffer>): Promise<Buffer> {

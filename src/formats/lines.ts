@@ -2,9 +2,9 @@ import { InvalidInput, type Problem } from "../net/errors.js";
 import type { Input } from "./input.js";
 
 /** With this many bad lines it is the wrong kind of file, and reading on would only take time. */
-const MOST_BAD_LINES = 100;
+export const MOST_BAD_LINES = 100;
 /** A row that starts with one of these is broken data, and must not pass for a comment. */
-const SPREADSHEET_ERROR = /^#(N\/A|(REF|VALUE|NUM|NULL|DIV\/0)!|NAME\?)/;
+export const SPREADSHEET_ERROR = /^#(N\/A|(REF|VALUE|NUM|NULL|DIV\/0)!|NAME\?)/;
 
 /** Visits each line that holds more than a `#` comment, then throws all that `read` refused. */
 export function readLines({ name, text }: Input, read: (row: string, line: number) => void): void {
