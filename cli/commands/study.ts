@@ -33,6 +33,16 @@ export function studyCommand(): Command {
       framed("market", async () => (await import("../../src/lab/market/study.js")).marketStudy)
         .description("compare the ways to negotiate a contract path, and their prices with BGP's")
         .option("--caida <file>", "CAIDA AS relationships, in place of a generated graph"),
+    )
+    .addCommand(
+      framed(
+        "virtual-peering",
+        async () => (await import("../../src/lab/virtual-peering/study.js")).virtualPeeringStudy,
+      )
+        .description(
+          "count the tunnels that balance multi-homed stubs, by the exact and genetic methods",
+        )
+        .option("--caida <file>", "CAIDA AS relationships, in place of a generated graph"),
     );
 }
 

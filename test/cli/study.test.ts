@@ -50,6 +50,35 @@ it.each([
   expect(stderr).not.toMatch(/^\d+% |^\s+at /m);
 });
 
+it("studies virtual peering on a generated graph or on CAIDA's, and refuses one with no stub", async () => {
+  const folder = await temporaryFolder();
+  const [caida, out] = [join(folder, "as-rel.txt"), join(folder, "out")];
+  const peering = (...options: string[]) =>
+    runCli(["study", "virtual-peering", "--quick", ...options]);
+
+  const generated = await peering("--out", out);
+  expect(generated.stdout).toMatch(/^Proven to have the fewest tunnels .* pass$/m);
+  expect(generated.stdout).toContain("The graph is generated");
+  expect(generated.stdout).not.toContain("NaN");
+  expect((await readdir(out)).sort()).toEqual([
+    "virtual-peering-imbalance.svg",
+    "virtual-peering-methods.svg",
+    "virtual-peering-tunnels.svg",
+    "virtual-peering.json",
+  ]);
+
+  await writeFile(caida, "1|2|0\n1|3|-1\n2|3|-1\n");
+  const given = await peering("--caida", caida, "--out", out);
+  expect(given.stdout).toContain(
+    "The graph has 3 ASes. Its stubs with 2 to 6 providers number 1, 0, 0, 0, 0.",
+  );
+
+  await writeFile(caida, "1|2|0\n1|3|-1\n");
+  const refused = await peering("--caida", caida);
+  expect([refused.code, refused.stdout]).toEqual([1, ""]);
+  expect(refused.stderr).toContain("as-rel.txt: no AS in it has 2 to 6 providers");
+});
+
 it("studies the market on a generated graph or on CAIDA's, and draws its price maps", async () => {
   const out = await temporaryFolder();
   const market = (...options: string[]) => runCli(["study", "market", "--quick", ...options]);

@@ -34,15 +34,12 @@ export function badFlow({ source, link }: Flow, cause: string): InvalidInput {
   return new InvalidInput(`the flow from ${origin} on link ${quote(link)} ${cause}`);
 }
 
-export function totalBytes(flow: Flow, intervals: number): number {
+export function checkVolumes(flow: Flow, intervals: number): void {
   const { bytes } = flow;
   if (bytes.length !== intervals) {
     throw badFlow(flow, `has ${bytes.length} volumes for ${intervals} intervals`);
   }
-  let total = 0;
   for (let at = 0; at < intervals; at++) {
     if (!isAmount(bytes[at]!)) throw badFlow(flow, `has ${bytes[at]!} bytes`);
-    total += bytes[at]!;
   }
-  return total;
 }

@@ -7,20 +7,20 @@ import { loadsOf } from "./traffic.js";
 export const tidy = (value: number) => Number(value.toFixed(9)) + 0;
 
 export function planOf(problem: Problem, places: Int16Array): Plan {
-  const { input, links, asns, totals, bytes, untunnelled } = problem;
+  const { input, links, asnOf, totalOf, bytes, untunnelled } = problem;
   const loads = loadsOf(bytes, places);
   const carried = byLink(bytes, loads).map((row) => row.reduce((sum, each) => sum + each, 0));
   const sources = differences(places, untunnelled);
   const latency = (of: Float64Array) => meanLatencyMs(problem, of);
   return {
     tunnels: sources.map((source) => ({
-      source: asns[source]!,
+      source: asnOf(source)!,
       link: links[places[source]!]!.id,
-      bytes: totals[source]!,
+      bytes: totalOf(source),
     })),
     imbalance: tidy(imbalanceAt(problem, places)),
     loads: input.links.map((link) => ({ link: link.id, bytes: carried[links.indexOf(link)]! })),
-    addedLatencyMs: tidy(latency(loads) - latency(problem.bgpBytes)),
+    addedLatencyMs: tidy(latency(loads) - latency(bytes.bgpLoads)),
     monthlyCost: isPriced(problem) ? monthlyCost(problem, loads) : null,
   };
 }

@@ -1,9 +1,14 @@
+import type { Asn } from "../../net/asn.js";
 import { busyIntervals } from "./busy.js";
 import type { AccessLink, BalancingInput } from "./input.js";
-import { BGP, loadsOf, sharesIn, type Sources, tabulate, type Traffic } from "./traffic.js";
+import { type Sources, tabulate } from "./sources.js";
+import { BGP, loadsOf, sharesIn, type Traffic } from "./traffic.js";
 
 /** Imbalances this close are equal, so that rounding cannot fail a plan that is just on its limit. */
 export const ROUNDING = 1e-10;
+
+/** The places open to each source. It has none if it is unwilling. */
+export type Options = (source: number) => readonly number[];
 
 /** The input, laid out for a search. Links are numbered in the order of their ids. */
 export interface Problem extends Sources {
@@ -13,8 +18,6 @@ export interface Problem extends Sources {
   fairShares: Float64Array;
   /** The highest imbalance that meets the tolerance. */
   goal: number;
-  /** The loads without tunnels, in bytes in all intervals. */
-  bgpBytes: Float64Array;
   busy: number[];
   /** In the busy intervals. */
   shares: Traffic;
@@ -22,8 +25,7 @@ export interface Problem extends Sources {
   largestFrom: Float64Array;
   /** The places open to a source that accepts any tunnel. */
   anywhere: readonly number[];
-  /** The places open to each source. It has none if it is unwilling. */
-  options: (readonly number[])[];
+  options: Options;
   /** Each source's place without tunnels, with those of today, and with those that may stay. */
   untunnelled: Int16Array;
   current: Int16Array;
@@ -37,10 +39,9 @@ export function problemOf(input: BalancingInput): Problem {
   const capacity = links.reduce((sum, link) => sum + link.capacity, 0);
   const fairShares = Float64Array.from(links, (link) => link.capacity / capacity);
   const sources = tabulate(input.flows, links, input.intervals.length);
-  const untunnelled = new Int16Array(sources.asns.length).fill(BGP);
+  const untunnelled = new Int16Array(sources.count).fill(BGP);
 
-  const bgpBytes = loadsOf(sources.bytes, untunnelled);
-  const loads = byLink(sources.bytes, bgpBytes);
+  const loads = byLink(sources.bytes, sources.bytes.bgpLoads);
   const busy = busyIntervals(loads, fairShares, input.intervals);
   const totals = busy.map((at) => loads.reduce((sum, row) => sum + row[at]!, 0));
   const shares = sharesIn(sources.bytes, busy, totals);
@@ -51,14 +52,13 @@ export function problemOf(input: BalancingInput): Problem {
   const kept =
     current === untunnelled
       ? untunnelled
-      : current.map((place, source) => (options[source]!.includes(place) ? place : BGP));
+      : current.map((place, source) => (options(source).includes(place) ? place : BGP));
   return {
     ...sources,
     input,
     links,
     fairShares,
     goal: 1 + input.tolerance,
-    bgpBytes,
     busy,
     shares,
     largestFrom: largestFrom(shares),
@@ -82,25 +82,37 @@ function largestFrom({ intervals, volumes, wholeRows }: Traffic): Float64Array {
 
 function optionsOf(
   { willing }: BalancingInput,
-  { asns }: Sources,
+  { count, asnOf, unknown }: Sources,
   links: AccessLink[],
   anywhere: readonly number[],
-): (readonly number[])[] {
-  if (willing === null) return asns.map((asn) => (asn === null ? NOWHERE : anywhere));
-  const reach = new Map(
+): Options {
+  if (willing === null) return (source) => (source === unknown ? NOWHERE : anywhere);
+  const reach = new Map<Asn | null, readonly number[]>(
     willing.map(({ source, links: ids }) => [
       source,
       ids ? anywhere.filter((place) => place === BGP || ids.includes(links[place]!.id)) : anywhere,
     ]),
   );
-  return asns.map((asn) => (asn === null ? NOWHERE : (reach.get(asn) ?? NOWHERE)));
+  const options = Array.from({ length: count }, (_, source) => reach.get(asnOf(source)) ?? NOWHERE);
+  return (source) => options[source]!;
 }
 
 /** A tunnel to a link that is gone carries nothing. */
-function placesOf({ tunnels }: BalancingInput, { asns }: Sources, links: AccessLink[]): Int16Array {
+function placesOf(
+  { tunnels }: BalancingInput,
+  { count, asnOf }: Sources,
+  links: AccessLink[],
+): Int16Array {
   const linkOf = new Map(links.map(({ id }, link) => [id, link]));
-  const ends = new Map(tunnels.map(({ source, link }) => [source, linkOf.get(link)]));
-  return Int16Array.from(asns, (asn) => (asn === null ? BGP : (ends.get(asn) ?? BGP)));
+  const ends = new Map<Asn | null, number | undefined>(
+    tunnels.map(({ source, link }) => [source, linkOf.get(link)]),
+  );
+  return Int16Array.from({ length: count }, (_, source) => ends.get(asnOf(source)) ?? BGP);
+}
+
+/** The sources that can take a tunnel, largest first. */
+export function movableIn({ untunnelled, options }: Problem): number[] {
+  return [...untunnelled.keys()].filter((source) => options(source).length > 1);
 }
 
 export function byLink({ links, intervals }: Traffic, loads: Float64Array): Float64Array[] {

@@ -1,15 +1,15 @@
 import { quote } from "../../net/errors.js";
 import type { Floor } from "./exact/floor.js";
-import { meetsGoal, type Problem } from "./problem.js";
+import { meetsGoal, movableIn, type Problem } from "./problem.js";
 import { BGP } from "./traffic.js";
 
 const percent = (share: number) => `${Number((100 * share).toFixed(2))}%`;
 
 /** Why a plan misses the tolerance. */
 export function reasonFor(problem: Problem, floor: Floor, isImpossible: boolean): string {
-  const { links, asns, fairShares, anywhere, options, input } = problem;
+  const { links, asnOf, fairShares, anywhere, options, input } = problem;
   if (anywhere.length === 1) return "No link takes tunnels.";
-  if (options.every((places) => places.length < 2)) {
+  if (movableIn(problem).length === 0) {
     return "No source with traffic accepts a tunnel to any of the links.";
   }
   const traffic = input.intervals.length > 1 ? "a busy interval's traffic" : "the traffic";
@@ -29,9 +29,9 @@ export function reasonFor(problem: Problem, floor: Floor, isImpossible: boolean)
       return `The links that take tunnels already carry ${share}, and their fair share is ${percent(open)}.`;
     }
     case "large source": {
-      const reach = options[floor.source]!.filter((place) => place !== BGP);
+      const reach = options(floor.source).filter((place) => place !== BGP);
       const largest = Math.max(...reach.map((link) => fairShares[link]!));
-      const sends = `AS${asns[floor.source]!} alone sends ${share}`;
+      const sends = `AS${asnOf(floor.source)!} alone sends ${share}`;
       return meetsGoal(problem, floor.share / largest)
         ? `${sends}, which fits on no link that it can reach beside the traffic that cannot move.`
         : `${sends}, more than the fair share of any link that it can tunnel to (${percent(largest)} at most).`;

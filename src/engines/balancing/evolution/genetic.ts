@@ -3,7 +3,14 @@ import type { Budget } from "../budget.js";
 import { fewestConceivable } from "../exact/bounds.js";
 import { spaceOf, startLayout } from "../exact/layout.js";
 import type { Answer, Report } from "../method.js";
-import { differences, imbalanceOf, meetsGoal, type Problem, ROUNDING } from "../problem.js";
+import {
+  differences,
+  imbalanceOf,
+  meetsGoal,
+  movableIn,
+  type Problem,
+  ROUNDING,
+} from "../problem.js";
 import { BGP, rowOf } from "../traffic.js";
 import { crossed, type Genome, genomeOf, originOf, placesOf, withPlace } from "./genome.js";
 
@@ -39,7 +46,7 @@ export function genetic(problem: Problem, budget: Budget, report?: Report): Answ
   const random = seededRandom(problem.input.seed);
   const origin = originOf(problem.shares, problem.kept);
   const sources = largestMovable(problem);
-  const choices = sources.map((source) => distinctPlaces(problem, source, options[source]!));
+  const choices = sources.map((source) => distinctPlaces(problem, source, options(source)));
   const size = Math.min(
     2 * sources.length,
     MOST_INDIVIDUALS,
@@ -85,11 +92,12 @@ export function genetic(problem: Problem, budget: Budget, report?: Report): Answ
 }
 
 /** The largest sources that can move, as many as cover 95% of the traffic that can. */
-function largestMovable({ options, totals }: Problem): number[] {
-  const movable = [...options.keys()].filter((source) => options[source]!.length > 1);
-  let left = COVERAGE * movable.reduce((sum, source) => sum + totals[source]!, 0);
+function largestMovable(problem: Problem): number[] {
+  const { totalOf } = problem;
+  const movable = movableIn(problem);
+  let left = COVERAGE * movable.reduce((sum, source) => sum + totalOf(source), 0);
   let count = 0;
-  while (left > 0 && count < movable.length) left -= totals[movable[count++]!]!;
+  while (left > 0 && count < movable.length) left -= totalOf(movable[count++]!);
   return movable.slice(0, count);
 }
 

@@ -4,7 +4,7 @@ import { NEGLIGIBLE } from "../exact/best-balance.js";
 import { exact } from "../exact/exact.js";
 import type { Answer, Report } from "../method.js";
 import { billedMbps, isPriced, meanLatencyMs, planOf } from "../plan.js";
-import { imbalanceOf, meetsGoal, type Problem } from "../problem.js";
+import { imbalanceOf, meetsGoal, movableIn, type Problem } from "../problem.js";
 import { BGP } from "../traffic.js";
 import { frontsOf, loneliestFirst, type Scored, thinned } from "./fronts.js";
 import {
@@ -39,14 +39,14 @@ interface Individual extends Scored {
  * first plan is at least as good as that, and the steps that lead to it.
  */
 export function pareto(problem: Problem, budget: Budget, report?: Report): Answer {
-  const { untunnelled, kept, options } = problem;
+  const { untunnelled, kept } = problem;
   const { plans, lowerBound } = withPart(budget, 1 / 2, (part) =>
     exact({ ...problem, kept: untunnelled }, part),
   );
   const random = seededRandom(problem.input.seed);
   const origin = originOf(problem.bytes, untunnelled);
   const assess = assessor(problem);
-  const movable = [...options.keys()].filter((source) => options[source]!.length > 1);
+  const movable = movableIn(problem);
 
   const fewest = genesOf(origin, plans[0]!);
   const stages = Array.from({ length: MOST_PLANS + 1 }, (_, stage) =>
@@ -97,17 +97,17 @@ function mutated(
 ): Genome {
   if (genome.genes.length > 0 && random() < 0.4) {
     const source = sourceIn(pick(random, genome.genes));
-    return withPlace(origin, genome, source, random() < 0.5 ? BGP : pick(random, options[source]!));
+    return withPlace(origin, genome, source, random() < 0.5 ? BGP : pick(random, options(source)));
   }
   const source = likelyLarge(random, movable);
-  return withPlace(origin, genome, source, pick(random, options[source]!));
+  return withPlace(origin, genome, source, pick(random, options(source)));
 }
 
 function assessor(problem: Problem): (genome: Genome) => Individual {
-  const { links, busy, bgpBytes, bytes } = problem;
+  const { links, busy, bytes } = problem;
   const cell = (link: number, at: number) => link * bytes.intervals + at;
   const totals = busy.map((at) =>
-    links.reduce((sum, _, link) => sum + bgpBytes[cell(link, at)]!, 0),
+    links.reduce((sum, _, link) => sum + bytes.bgpLoads[cell(link, at)]!, 0),
   );
   const prices = isPriced(problem)
     ? links.map(({ tariff }) => Number(tariff?.pricePerMbpsMonth ?? 0))

@@ -1,7 +1,9 @@
 import type { Budget } from "../budget.js";
 import { largestFirst } from "../order.js";
-import { rowOf } from "../traffic.js";
+import { rowOf, SEVERAL } from "../traffic.js";
 import type { Layout, Space } from "./layout.js";
+
+const FIRST_VIEW = 512;
 
 /** The sources that could relieve some links in one interval, with the most that each could take. */
 export interface Donors {
@@ -10,17 +12,24 @@ export interface Donors {
   volumes: Float64Array;
 }
 
-export function donorsOf(space: Space, links: number[], at: number, budget: Budget): Donors {
+/** It looks only at the first `among` sources. */
+export function donorsOf(
+  space: Space,
+  links: number[],
+  at: number,
+  budget: Budget,
+  among = space.start.length,
+): Donors {
   const { problem, start, options } = space;
-  const sources = new Int32Array(start.length);
-  const volumes = new Float64Array(start.length);
+  const sources = new Int32Array(among);
+  const volumes = new Float64Array(among);
   let count = 0;
   let isSorted = true;
-  for (let source = 0; source < start.length; source++) {
+  for (let source = 0; source < among; source++) {
     let volume = 0;
     for (const link of links) {
       const row = rowOf(problem.shares, source, start[source]!, link);
-      if (row !== 0 && canLeave(options[source]!, start[source]!, link)) {
+      if (row !== 0 && canLeave(options(source), start[source]!, link)) {
         volume += problem.shares.volumes[row + at]!;
       }
     }
@@ -29,7 +38,7 @@ export function donorsOf(space: Space, links: number[], at: number, budget: Budg
     sources[count] = source;
     volumes[count++] = volume;
   }
-  budget.steps -= start.length * links.length + (isSorted ? 0 : 20 * count);
+  budget.steps -= among * links.length + (isSorted ? 0 : 20 * count);
   if (isSorted) return { sources: sources.slice(0, count), volumes: volumes.slice(0, count) };
   const order = largestFirst(volumes.subarray(0, count));
   return {
@@ -43,18 +52,33 @@ export function canLeave(options: readonly number[], start: number, link: number
   return false;
 }
 
-function fewestToCover({ volumes }: Donors, excess: number): number {
-  let count = 0;
-  for (; excess > 0 && count < volumes.length; count++) excess -= volumes[count]!;
-  return excess > 0 ? Infinity : count;
+/** The largest few hundred sources nearly always settle this, so it widens its view only as it must. */
+function fewestToCover(
+  space: Space,
+  links: number[],
+  at: number,
+  excess: number,
+  budget: Budget,
+): number {
+  const all = space.start.length;
+  for (let among = Math.min(all, FIRST_VIEW); ; among = Math.min(all, 8 * among)) {
+    const { volumes } = donorsOf(space, links, at, budget, among);
+    const unseen = space.problem.largestFrom[among]!;
+    let left = excess;
+    for (let rank = 0; rank < volumes.length && volumes[rank]! >= unseen; rank++) {
+      left -= volumes[rank]!;
+      if (left <= 0) return rank + 1;
+    }
+    if (among === all) return Infinity;
+  }
 }
 
 /** The most links that any one move can relieve. */
 export function widestSource({ problem, start, options }: Space): number {
   let widest = 1;
-  if (problem.input.flows.length === start.length) return widest;
+  if (!problem.shares.homes.includes(SEVERAL)) return widest;
   for (let source = 0; source < start.length; source++) {
-    if (options[source]!.length === 0) continue;
+    if (options(source).length === 0) continue;
     let width = 0;
     for (let link = 0; link < problem.links.length; link++) {
       if (rowOf(problem.shares, source, start[source]!, link) !== 0) width++;
@@ -85,7 +109,7 @@ export function fewestConceivable(layout: Layout, budget: Budget): number {
   const excess = (link: number, at: number) => loads[link * intervals + at]! - limits[link]!;
   const need = (some: number[], at: number) => {
     const total = some.reduce((sum, link) => sum + excess(link, at), 0);
-    return total > 0 ? fewestToCover(donorsOf(space, some, at, budget), total) : 0;
+    return total > 0 ? fewestToCover(space, some, at, total, budget) : 0;
   };
   const worst = [...new Set(links.map((link) => worstInterval(layout, link)))];
   const needs = links.map((link) => need([link], worstInterval(layout, link)));

@@ -74,9 +74,11 @@ export function branchAndBound(start: Layout): (most: number, budget: Budget) =>
 
     /** Best fit first, and then those where it does not fit, by how nearly. */
     function placesFor(source: number, link: number, state: number): number[] {
-      const places = space.options[source]!.filter(
-        (to) => to !== link && to !== space.start[source] && (state === FREE || to === state),
-      );
+      const places = space
+        .options(source)
+        .filter(
+          (to) => to !== link && to !== space.start[source] && (state === FREE || to === state),
+        );
       if (places.length < 2) return places;
       budget.steps -= places.length * (20 + intervals);
       return places

@@ -53,7 +53,7 @@ export function exact(problem: Problem, budget: Budget, report?: Report): Answer
 
 /** The fewest of a plan's own tunnels that meet the tolerance, or else keep its balance. */
 function onlyNeeded(problem: Problem, places: Int16Array, budget: Budget): Int16Array {
-  const options = Array.from(places, (place) => (place === BGP ? NOWHERE : [BGP, place]));
+  const options = (source: number) => (places[source] === BGP ? NOWHERE : [BGP, places[source]!]);
   const space = spaceOf(problem, problem.untunnelled, options);
   const imbalance = Math.max(problem.goal, imbalanceAt(problem, places));
   let all = startLayout(space, imbalance);

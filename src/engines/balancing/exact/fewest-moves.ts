@@ -28,7 +28,9 @@ export function fewestMoves(
     onImprovement?.(layout);
   };
 
-  largestFirstBestFit(layout, budget);
+  withPart(budget, 3 / 4, (part) => {
+    largestFirstBestFit(layout, part);
+  });
   if (withPart(budget, 1 / 2, (part) => repair(layout, Infinity, part))) adopt(layout);
 
   withPart(budget, 1 / 3, (part) => {

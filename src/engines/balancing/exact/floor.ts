@@ -27,8 +27,8 @@ export function floorOf(problem: Problem, options = problem.options): Floor {
 
   // No link has this number, so a source that is put there is on none.
   const away = links;
-  const canMove = (source: number) => options[source]!.length > 1;
-  for (let source = 0; source < options.length; source++) {
+  const canMove = (source: number) => options(source).length > 1;
+  for (let source = 0; source < problem.count; source++) {
     if (canMove(source)) shift(shares, loads, source, BGP, away);
   }
   for (const [cell, share] of loads.entries()) {
@@ -47,9 +47,10 @@ export function floorOf(problem: Problem, options = problem.options): Floor {
     }
     return worst;
   };
-  for (let source = 0; source < options.length; source++) {
-    if (!canMove(source) || imbalanceWith(source, BGP) <= floor.imbalance) continue;
-    const imbalance = Math.min(...options[source]!.map((place) => imbalanceWith(source, place)));
+  for (let source = 0; source < problem.count; source++) {
+    const fitsAt = (place: number) => imbalanceWith(source, place) <= floor.imbalance;
+    if (!canMove(source) || options(source).some(fitsAt)) continue;
+    const imbalance = Math.min(...options(source).map((place) => imbalanceWith(source, place)));
     const row = rowOf(shares, source, 0, 0);
     const share = volumes.subarray(row, row + intervals).reduce((a, b) => Math.max(a, b), 0);
     raise({ imbalance, cause: "large source", source, share });

@@ -1,13 +1,13 @@
 import type { Budget } from "../budget.js";
-import { type Problem, ROUNDING } from "../problem.js";
-import { loadsOf, rowOf, shift } from "../traffic.js";
+import { type Options, type Problem, ROUNDING } from "../problem.js";
+import { linkFrom, loadsOf, rowOf, SEVERAL, shift } from "../traffic.js";
 
 /** What a search may do. A move takes one source from its start to one of its options. */
 export interface Space {
   problem: Problem;
   start: Int16Array;
   startLoads: Float64Array;
-  options: (readonly number[])[];
+  options: Options;
 }
 
 export function spaceOf(problem: Problem, start: Int16Array, options = problem.options): Space {
@@ -68,10 +68,10 @@ export function fits(layout: Layout): boolean {
 }
 
 export function arrivesOnAny({ space, places }: Layout, source: number, links: number[]): boolean {
-  for (const link of links) {
-    if (rowOf(space.problem.shares, source, places[source]!, link) !== 0) return true;
-  }
-  return false;
+  const { shares } = space.problem;
+  const only = linkFrom(shares, source, places[source]!);
+  if (only !== SEVERAL) return links.includes(only);
+  return links.some((link) => rowOf(shares, source, places[source]!, link) !== 0);
 }
 
 /** The least room that a move would leave on a link that it adds to. Negative if it does not fit. */
@@ -79,8 +79,10 @@ export function roomAfter(layout: Layout, source: number, to: number): number {
   const { space, limits, places, loads } = layout;
   const { shares } = space.problem;
   const { links, intervals, volumes } = shares;
+  const only = linkFrom(shares, source, to);
+  const end = only === SEVERAL ? links : only + 1;
   let room = Infinity;
-  for (let link = 0; link < links; link++) {
+  for (let link = only === SEVERAL ? 0 : only; link < end; link++) {
     const coming = rowOf(shares, source, to, link);
     const leaving = rowOf(shares, source, places[source]!, link);
     if (coming === 0 || coming === leaving) continue;
@@ -105,25 +107,33 @@ export function strainOf({ space, limits, loads }: Layout): number {
 
 /** How much a move would lower the strain. */
 export function reliefOf(layout: Layout, source: number, to: number, budget: Budget): number {
+  const { shares } = layout.space.problem;
+  const left = linkFrom(shares, source, layout.places[source]!);
+  const joined = linkFrom(shares, source, to);
+  budget.steps -= 4 + 2 * shares.intervals;
+  if (left !== SEVERAL && joined !== SEVERAL) {
+    return reliefOn(left, layout, source, to) + reliefOn(joined, layout, source, to);
+  }
+  budget.steps -= 2 * shares.links + shares.intervals;
+  let relief = 0;
+  for (let link = 0; link < shares.links; link++) relief += reliefOn(link, layout, source, to);
+  return relief;
+}
+
+function reliefOn(link: number, layout: Layout, source: number, to: number): number {
   const { space, limits, places, loads } = layout;
   const { shares } = space.problem;
-  const { links, intervals, volumes } = shares;
-  let relief = 0;
-  for (let link = 0; link < links; link++) {
-    const coming = rowOf(shares, source, to, link);
-    const leaving = rowOf(shares, source, places[source]!, link);
-    if (coming === leaving) continue;
-    const limit = limits[link]!;
-    let squares = 0;
-    for (let at = 0; at < intervals; at++) {
-      const before = loads[link * intervals + at]! - limit;
-      const after = before + volumes[coming + at]! - volumes[leaving + at]!;
-      if (before > 0) squares += before * before;
-      if (after > 0) squares -= after * after;
-    }
-    relief += squares / limit;
-    budget.steps -= intervals;
+  const { intervals, volumes } = shares;
+  const coming = rowOf(shares, source, to, link);
+  const leaving = rowOf(shares, source, places[source]!, link);
+  if (coming === leaving) return 0;
+  const limit = limits[link]!;
+  let squares = 0;
+  for (let at = 0; at < intervals; at++) {
+    const before = loads[link * intervals + at]! - limit;
+    const after = before + volumes[coming + at]! - volumes[leaving + at]!;
+    if (before > 0) squares += before * before;
+    if (after > 0) squares -= after * after;
   }
-  budget.steps -= 2 * links;
-  return relief;
+  return squares / limit;
 }

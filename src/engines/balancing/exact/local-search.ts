@@ -19,11 +19,12 @@ const PROGRESS = 1e-6;
 export function largestFirstBestFit(layout: Layout, budget: Budget): void {
   const { options } = layout.space;
   let overloaded = overloadedLinks(layout);
-  for (let source = 0; source < options.length && overloaded.length > 0; source++) {
-    if (options[source]!.length === 0 || !arrivesOnAny(layout, source, overloaded)) continue;
+  for (let source = 0; source < layout.places.length && overloaded.length > 0; source++) {
+    if (budget.steps <= 0) return;
+    if (options(source).length === 0 || !arrivesOnAny(layout, source, overloaded)) continue;
     let best: number | undefined;
     let tightest = Infinity;
-    for (const to of options[source]!) {
+    for (const to of options(source)) {
       if (reliefOf(layout, source, to, budget) <= 0) continue;
       const room = roomAfter(layout, source, to);
       if (room >= 0 && room < tightest) [best, tightest] = [to, room];
@@ -52,7 +53,7 @@ export function makeBestMove(layout: Layout, least: number, budget: Budget): boo
     // The strain is convex, so no move gains more than its slope promises.
     if (steepest * space.problem.largestFrom[source]! <= least) break;
     budget.steps -= 1 + overloaded.length;
-    if (space.options[source]!.length === 0) continue;
+    if (space.options(source).length === 0) continue;
     let promise = 0;
     for (const link of overloaded) {
       const row = rowOf(shares, source, places[source]!, link);
@@ -63,7 +64,7 @@ export function makeBestMove(layout: Layout, least: number, budget: Budget): boo
       budget.steps -= intervals;
     }
     if (promise <= least) continue;
-    for (const to of space.options[source]!) {
+    for (const to of space.options(source)) {
       const relief = reliefOf(layout, source, to, budget);
       if (relief > least) [best, least] = [{ source, to }, relief];
     }
@@ -110,7 +111,7 @@ function swapPlaces(layout: Layout, budget: Budget): boolean {
       if (--budget.steps <= 0) return false;
       const [here, there] = [places[one]!, places[other]!];
       if (one >= other || here === there) continue;
-      if (!space.options[one]!.includes(there) || !space.options[other]!.includes(here)) continue;
+      if (!space.options(one).includes(there) || !space.options(other).includes(here)) continue;
       const first = reliefOf(layout, one, there, budget);
       move(layout, one, there);
       if (first + reliefOf(layout, other, here, budget) > least) {

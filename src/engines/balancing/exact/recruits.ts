@@ -45,7 +45,7 @@ export function recruitsFor(
     );
     if (!best) break;
     now = best.layout;
-    recruits.push({ source: problem.asns[best.source]!, imbalance: tidy(best.imbalance) });
+    recruits.push({ source: problem.asnOf(best.source)!, imbalance: tidy(best.imbalance) });
     if (best.imbalance < lowest - NEGLIGIBLE || meetsGoal(problem, best.imbalance)) {
       [lowest, useful] = [best.imbalance, recruits.length];
     }
@@ -56,8 +56,8 @@ export function recruitsFor(
 function shortlist(layout: Layout, budget: Budget): number[] {
   const { problem, options } = layout.space;
   const overloaded = overloadedLinks(layout);
-  const unwilling = [...options.keys()].filter(
-    (source) => options[source]!.length === 0 && problem.asns[source] !== null,
+  const unwilling = [...layout.places.keys()].filter(
+    (source) => options(source).length === 0 && source !== problem.unknown,
   );
   const reliefs = unwilling
     .filter((source) => arrivesOnAny(layout, source, overloaded))
@@ -73,7 +73,7 @@ function shortlist(layout: Layout, budget: Budget): number[] {
 
 function withRecruit(now: Layout, source: number, budget: Budget): Layout {
   const { problem } = now.space;
-  const options = now.space.options.with(source, problem.anywhere);
+  const options = (each: number) => (each === source ? problem.anywhere : now.space.options(each));
   const space = { problem, start: now.places, startLoads: now.loads, options };
   const floor = floorOf(problem, options).imbalance;
   if (meetsGoal(problem, floor)) {
