@@ -25,24 +25,20 @@ export function splitList(text: string): string[] {
   return items;
 }
 
-export function listOption<Item>(
-  flags: string,
-  help: string,
-  parse: (text: string) => Item,
-): Option {
-  return repeatable<Item[]>(flags, help, (text, earlier = []) => [
+export function listOption(flags: string, help: string, parse: (text: string) => unknown): Option {
+  return repeatable<unknown[]>(flags, help, (text, earlier = []) => [
     ...earlier,
     ...splitList(text).map(parse),
   ]);
 }
 
 /** Takes `NAME=VALUE,NAME=VALUE`. */
-export function namedOption<Value>(
+export function namedOption(
   flags: string,
   help: string,
-  parse: (text: string, name: string) => Value,
+  parse: (text: string, name: string) => unknown,
 ): Option {
-  return repeatable<Named<Value>>(flags, help, (text, values = new Map<string, Value>()) => {
+  return repeatable<Named<unknown>>(flags, help, (text, values = new Map<string, unknown>()) => {
     for (const item of splitList(text)) {
       const equals = item.lastIndexOf("=");
       const name = item.slice(0, Math.max(0, equals)).trim();

@@ -49,7 +49,10 @@ export async function* unpackStream(
 ): AsyncGenerator<Buffer> {
   const [start, whole] = await peek(source);
   const format = formatOf(start);
-  if (!format) return yield* whole;
+  if (!format) {
+    yield* whole;
+    return;
+  }
   if (!format.unpack) {
     throw new InvalidInput(`it is packed with ${format.name}; unpack it, or use gzip or bzip2`);
   }

@@ -60,8 +60,8 @@ export const FLOW_TABLE: TableShape<FlowColumn> = {
   advise,
   // nfdump's totals and its word for an empty file, and pmacct's print_markers.
   asideLines(line) {
-    if (/^"?Summary[\s",;]*$/.test(line)) return 3;
-    return /^(No match(ing|ed) flows|--(START|END)\b)/.test(line) ? 1 : 0;
+    if (/^[\s"]*flows\W+bytes\W+packets\W+avg_bps/.test(line)) return 2;
+    return /^[\s"]*(Summary[\s",;]*$|No match(ing|ed) flows|--(START|END)\b)/.test(line) ? 1 : 0;
   },
   incomplete(headings) {
     const isMarker = !["as_src", "iface_in", "bytes"].some((key) => headings.includes(key));

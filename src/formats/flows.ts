@@ -19,11 +19,12 @@ import {
   type Port,
   samplingOf,
 } from "./flow-links.js";
+import { scaleOf } from "./flow-sampling.js";
 import type { InputStream } from "./input.js";
 import { SPREADSHEET_ERROR } from "./lines.js";
 import { readTable, type Row, TableRefused } from "./table.js";
 import type { Cell, TableOptions } from "./table-columns.js";
-import { type AsnNotation, BYTES, parseAsnCell, type Units } from "./table-numbers.js";
+import { type AsnNotation, BYTES, parseAsnCell } from "./table-numbers.js";
 
 const MAX_PORTS = 10_000;
 /** Pairs of a source and an interface, and those times the intervals. They bound the memory. */
@@ -31,12 +32,6 @@ const MAX_PAIRS = 1_000_000;
 const MAX_SUMS = 20_000_000;
 /** What collectors write when they do not know, and the stand-in for an ASN that needs four bytes. */
 const UNKNOWN_ASNS = new Set([0, 23_456, 4_294_967_295]);
-
-const SAMPLING_RATE: Units = {
-  description: "a sampling rate, such as 1000 for one packet in a thousand",
-  sizeOf: (unit) => (unit === "" ? 1 : undefined),
-  max: 1e9,
-};
 
 export interface FlowOptions extends TableOptions, IntervalOptions, LinkOptions {
   asnNotation?: AsnNotation;
@@ -100,29 +95,6 @@ export async function readFlows(input: InputStream, options: FlowOptions): Promi
     return ports.get(name) ?? obtain(ports, own(name), () => openTally(row, exporter));
   }
 
-  /** nfcapd scales what it marks as sampled, and pmacct gives a rate of 1 for what it has scaled. */
-  function scaleOf(row: Row<FlowColumn>, { givenRate }: Tally): number {
-    const isScaled = row.has("sampled") && row.read("sampled", String) === "1";
-    const stated = isScaled
-      ? 1
-      : row.has("sampling_rate")
-        ? row.number("sampling_rate", SAMPLING_RATE)
-        : 0;
-    if (stated > 0 && stated < 1)
-      throw new InvalidInput(`${stated} is not ${SAMPLING_RATE.description}`);
-    if (givenRate === undefined) return stated || 1;
-    if (stated > 0)
-      notes.add(
-        "--sampling is not applied to rows that give their own rate, or are already scaled",
-      );
-    else if (advice && !row.heading("sampled") && !row.heading("sampling_rate")) {
-      notes.add(
-        "it does not say whether the collector has scaled its bytes; if so, leave out --sampling",
-      );
-    }
-    return stated || givenRate;
-  }
-
   await readTable(input, FLOW_TABLE, options, (row) => {
     const asn = row.heading("source_as") ? row.read("source_as", readAsn) : null;
     const bytes = row.number("bytes", BYTES);
@@ -134,7 +106,7 @@ export async function readFlows(input: InputStream, options: FlowOptions): Promi
       tally.sums.set(source, (sums = [0]));
       pairs++;
     }
-    sorter.add(row, bytes * scaleOf(row, tally), sums);
+    sorter.add(row, bytes * scaleOf(row, tally.givenRate, notes), sums);
     if (row.has("direction") && tally.directions.size < 2)
       tally.directions.add(row.read("direction", String));
     if (pairs > MAX_PAIRS)

@@ -38,9 +38,7 @@ const READ_FAILURES = new Map<unknown, string>([
 export async function readInput(path: string): Promise<Input> {
   const name = nameOf(path);
   try {
-    const source =
-      path === "-" ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 });
-    return { name, text: decodeText(await unpack(await collect(source))) };
+    return { name, text: decodeText(await unpack(await collect(open(path)))) };
   } catch (error) {
     throw explained(name, error);
   }
@@ -56,12 +54,13 @@ export function streamInput(path: string, encoding?: string): InputStream {
       `it is larger than the limit of ${MAX_STREAM_BYTES / 2 ** 30} GiB`,
     );
     if (path !== "-" && (await stat(path)).size > MAX_STREAM_BYTES) throw tooLarge;
-    const source: AsyncIterable<Buffer> =
-      path === "-" ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    for await (const chunk of source) {
+    for await (const chunk of open(path)) {
       size += chunk.length;
       if (size > MAX_STREAM_BYTES) throw tooLarge;
-      yield chunk;
+      // Small pieces make short-lived strings, which cost the collector little.
+      for (let start = 0; start < chunk.length; start += CHUNK_BYTES) {
+        yield chunk.subarray(start, start + CHUNK_BYTES);
+      }
     }
   }
   async function* chunks(): AsyncGenerator<string> {
@@ -77,6 +76,10 @@ export function streamInput(path: string, encoding?: string): InputStream {
     }
   }
   return { name, chunks: chunks(), warnings };
+}
+
+function open(path: string): AsyncIterable<Buffer> {
+  return path === "-" ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 });
 }
 
 function nameOf(path: string): string {

@@ -133,7 +133,7 @@ export function delimitedParser<Column extends string>(
           : "";
       return invalid(
         place(line),
-        `${quote(text)} has ${cells.length} columns, but the header has ${own.width}${advice}`,
+        `${quote(text)} does not fit the header's ${own.width} columns, as it has ${cells.length}${advice}`,
       );
     }
     return undefined;

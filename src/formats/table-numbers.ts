@@ -132,6 +132,14 @@ export type AsnNotation = (typeof ASN_NOTATIONS)[number];
 export function parseAsnCell(cell: Cell, notation?: AsnNotation): Asn {
   if (typeof cell === "number" || (cell.length < 10 && DIGITS.test(cell)))
     return parseAsn(Number(cell));
+  const [, fraction, exponent] = /^\d(?:[.,](\d+))?e\+?(\d\d?)$/i.exec(cell) ?? [];
+  if (exponent !== undefined) {
+    if ((fraction?.length ?? 0) >= Number(exponent))
+      return parseAsn(Number(cell.replace(",", ".")));
+    throw new InvalidInput(
+      `${quote(cell)} may be an AS number that was rounded; save all its digits`,
+    );
+  }
   const isGrouped = /^[1-9]\d{0,2}([.,'’\s])(\d{3}\1)*\d{3}$/.test(cell);
   const whole = isGrouped ? cell.replace(/\D/g, "") : /^(\d+)[.,]0{1,2}$/.exec(cell)?.[1];
   if (whole === undefined) return parseAsn(cell);

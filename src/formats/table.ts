@@ -1,12 +1,13 @@
 import { invalid, InvalidInput, type Problem, quote } from "../net/errors.js";
 import { MOST_BAD_LINES } from "./lines.js";
-import type {
-  Cell,
-  Layout,
-  RowSink,
-  TableOptions,
-  TableParser,
-  TableShape,
+import {
+  type Cell,
+  type Layout,
+  MAX_ROW_LENGTH,
+  type RowSink,
+  type TableOptions,
+  type TableParser,
+  type TableShape,
 } from "./table-columns.js";
 import { delimitedParser } from "./table-delimited.js";
 import { jsonParser } from "./table-json.js";
@@ -74,7 +75,10 @@ async function parse(chunks: Chunks, open: (isJson: boolean) => TableParser): Pr
   }
   for await (const chunk of chunks) {
     if (parser) parser.push(chunk);
-    else if ((start += chunk).length >= 1_024) parser = begin();
+    else {
+      start += chunk;
+      if (/^(\s*\S){3}/.test(start) || start.length > MAX_ROW_LENGTH) parser = begin();
+    }
   }
   (parser ?? begin()).end();
 }
