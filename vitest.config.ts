@@ -8,6 +8,8 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
+    // Tests often wait for their servers, so this suits two cores. They share one Postgres's connections.
+    maxWorkers: 3,
     // These limits only end a test that hangs; no test measures time.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -1,5 +1,6 @@
 import { forgetExpiredLogins } from "../src/modules/identity/service.js";
 import { QUEUES, requestDueRound, unfinishedRounds } from "../src/modules/rounds/service.js";
+import { queueDueOptimisation } from "../src/modules/virtual-peering/service.js";
 import { secondsAfter } from "../src/net/time.js";
 import { type Database, SYSTEM } from "../src/platform/database/database.js";
 import type { Queues } from "../src/platform/queue.js";
@@ -15,6 +16,13 @@ export function chores(database: Database, queues: Queues): Chore[] {
       pauseMs: 250,
       async run() {
         while (await database.transaction(SYSTEM, requestDueRound));
+      },
+    },
+    {
+      name: "queue the scheduled optimisations",
+      pauseMs: 1_000,
+      async run() {
+        while (await database.transaction(SYSTEM, queueDueOptimisation));
       },
     },
     {

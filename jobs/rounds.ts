@@ -1,17 +1,18 @@
-import {
-  failNegotiation,
-  reviewContracts,
-  runNegotiation,
-  type Step,
-} from "../src/modules/market/service.js";
+import { failNegotiation, reviewContracts, runNegotiation } from "../src/modules/market/service.js";
 import { lockCluster } from "../src/modules/registry/service.js";
 import {
   completeRound,
   findUnfinishedRound,
   type RoundOutcome,
   startRound,
+  type Step,
 } from "../src/modules/rounds/service.js";
 import { runSteeringRound } from "../src/modules/steering/service.js";
+import {
+  failOptimisation,
+  reviewTunnels,
+  runOptimisation,
+} from "../src/modules/virtual-peering/service.js";
 import { type Database, SYSTEM, type Tx, wholeCluster } from "../src/platform/database/database.js";
 import type { Round } from "../src/platform/database/generated/client.js";
 import type { RoundKind } from "../src/platform/database/generated/enums.js";
@@ -26,20 +27,29 @@ interface Processor {
 }
 
 const lockItsCluster = (tx: Tx, { clusterId }: Round) => lockCluster(tx, clusterId);
+const lockItself = (tx: Tx, { id }: Round) => tx.lock(`round ${id}`);
 
 const PROCESSORS: Record<RoundKind, Processor> = {
   STEERING: {
     lock: lockItsCluster,
-    run: (tx, round, { steer }) => runSteeringRound(tx, round, steer),
+    async run(tx, round, { checkTunnels, steer }) {
+      await reviewTunnels(tx, round.clusterId, checkTunnels);
+      return runSteeringRound(tx, round, steer);
+    },
   },
   NEGOTIATION: {
-    lock: (tx, { id }) => tx.lock(`round ${id}`),
+    lock: lockItself,
     run: (tx, round, { negotiate }, step) => runNegotiation(tx, round, negotiate, step),
     fail: failNegotiation,
   },
   CONTRACT_REVIEW: {
     lock: lockItsCluster,
     run: (tx, round, { negotiate }) => reviewContracts(tx, round, negotiate),
+  },
+  BALANCING: {
+    lock: lockItself,
+    run: (tx, round, { balance }, step) => runOptimisation(tx, round, balance, step),
+    fail: failOptimisation,
   },
 };
 

@@ -58,7 +58,7 @@ ${asMembers.join("\n")}
 
 Things to try:
   1. Run WatchRules as a member, and see its rules arrive.
-  2. Run MyNetwork twice, and see its backlogs change.
+  2. Run MyNetwork twice, and see its reports change.
   3. Run Cluster as a member and as the admin: each sees only what it may.
   4. Run AskForPath as a member, and then MyQuotes.
 

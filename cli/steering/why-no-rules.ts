@@ -26,6 +26,7 @@ const HINDRANCES: Record<Hindrance, string> = {
   "no-consent": "no consent to detours",
   "against-preference": "ruled out by neverVia or excludedPrefixes",
   "leaves-cluster": "onward path leaves the cluster, and is unreported or comes back",
+  tunnel: "would disturb a tunnel",
   loop: "could form a loop",
   "over-limit": "detour limit too low, or no rate reported to check it against",
   "too-many-rules": "over the cap on rules",

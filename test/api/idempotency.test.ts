@@ -39,8 +39,8 @@ test("a repeat gives the first result and changes nothing, however its arguments
 
 test("repeats that run at the same time make one thing", async () => {
   const calls = await whileLocked(platform, "LOCK idempotency_keys", async () => {
-    const started = times(6, () => platform.admin.mutate(create("Raced", "race")));
-    await untilBlocked(platform, 6);
+    const started = times(5, () => platform.admin.mutate(create("Raced", "race")));
+    await untilBlocked(platform, 5);
     return started;
   });
   expect(new Set((await Promise.all(calls)).map(({ id }) => id)).size).toBe(1);

@@ -28,9 +28,9 @@ async function liveRules(caller): Promise<{ asn: number }[]> {
   return clusters.nodes[0].rules.nodes;
 }
 
-async function reportsOf(member): Promise<{ backlogBytes: number; observedAt: string }[]> {
+async function reportsOf(member): Promise<{ rate: number; observedAt: string }[]> {
   const { viewer } = await member.query(
-    "{ viewer { members { nodes { reports { nodes { backlogBytes observedAt } } } } } }",
+    "{ viewer { members { nodes { reports { nodes { rate observedAt } } } } } }",
   );
   return viewer.members.nodes[0].reports.nodes;
 }
@@ -69,14 +69,14 @@ describe("one demo, from its first start to its second", () => {
     expect(statSync(join(dataDir, "demo.json")).mode & 0o777).toBe(0o600);
   });
 
-  test("a congested member receives its rules, and its backlogs change", async () => {
+  test("a steered member receives its rules, and its load changes", async () => {
     const asn = await steeredAsn();
     const member = demo.member(asn);
     const seen = member.subscribe('subscription { ruleEvents(after: "start") { rule { asn } } }');
     await eventually(() => expect(seen.items).toContainEqual({ rule: { asn } }));
 
-    const backlogs = async () => (await reportsOf(member)).map((each) => each.backlogBytes);
-    await expect.poll(backlogs, { interval: 250 }).not.toEqual(await backlogs());
+    const rates = async () => (await reportsOf(member)).map((each) => each.rate);
+    await expect.poll(rates, { interval: 250 }).not.toEqual(await rates());
   });
 
   test("the members apply their rules, and so deliver more than on plain BGP", async () => {

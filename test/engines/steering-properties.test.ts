@@ -2,13 +2,14 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import type { Report, SteeringInput } from "../../src/engines/steering/input.js";
 import { steer } from "../../src/engines/steering/steer.js";
+import { checkTunnels } from "../../src/engines/steering/tunnels.js";
 import { ROUTING_MODELS, STEERING_METHODS } from "../../src/net/cluster-settings.js";
 import { parsePrefix, type Prefix, subdivide } from "../../src/net/prefix.js";
 import { parseRate } from "../../src/net/rate.js";
 import { adjacenciesAmong, ASNS } from "./graphs.js";
 import { APART, NESTED } from "./random-clusters.js";
 import { referenceRules } from "./reference-backpressure.js";
-import { rulesOnLoops } from "./reference-forwarding.js";
+import { covers, rulesOnLoops } from "./reference-forwarding.js";
 
 const MEMBERS = ASNS.slice(0, 7);
 const QUIET = subdivide(parsePrefix("172.16.0.0/12"), 24, 30);
@@ -151,6 +152,43 @@ it("puts no proposed or kept rule in a loop, whichever of all the rules are inst
   });
   fc.assert(isLoopFree, { seed: 1, numRuns: 500 });
   expect(checked).toBeGreaterThan(300);
+});
+
+it("admits no tunnel, and then no rule, that loops or diverts a tunnel's wrapped packets", () => {
+  const tunnel = fc.record({
+    source: member,
+    destination: member,
+    prefixes: fc.subarray(NESTED, { minLength: 1, maxLength: 2 }),
+    tailEnd: fc.constantFrom("10.0.1.1", "10.1.0.1", "192.0.2.1", "192.0.2.2"),
+  });
+  const edgesOf = ({ source, destination, prefixes }) =>
+    prefixes.map((prefix) => ({ asn: source, prefix, via: destination }));
+  const outcomes = new Set();
+  let checked = 0;
+
+  const isSafe = fc.property(
+    tangledClusters,
+    fc.array(tunnel, { maxLength: 4 }),
+    (input, wanted) => {
+      const candidates = wanted.filter(({ source, destination }) => source !== destination);
+      const hazards = checkTunnels({ input, candidates });
+      const tunnels = candidates.filter((_, index) => hazards[index] === null);
+      const edges = tunnels.flatMap(edgesOf);
+      const { rules } = steer({ ...input, tunnels });
+      const all = [...input.liveRules, ...edges, ...rules];
+
+      expect(rulesOnLoops(input, all).filter((each) => !input.liveRules.includes(each))).toEqual(
+        [],
+      );
+      for (const { tailEnd } of tunnels)
+        expect(all.filter(({ prefix }) => covers(prefix, `${tailEnd}/32`))).toEqual([]);
+      for (const hazard of hazards) outcomes.add(hazard);
+      checked += tunnels.length;
+    },
+  );
+  fc.assert(isSafe, { seed: 1, numRuns: 500 });
+  expect(outcomes).toEqual(new Set([null, "loop", "tail-end-diverted", "diverts-tail-end"]));
+  expect(checked).toBeGreaterThan(50);
 });
 
 it("gives the same rules whatever the order of its input", () => {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { times, untilBlocked, whileLocked } from "../api/transports.js";
 import {
   BUYER,
   FIRST,
@@ -15,7 +16,7 @@ import {
 import { startPeerloom } from "../support/peerloom.js";
 import { callerOf, eventually, usePlatform } from "../support/platform.js";
 
-const env = { PEERLOOM_RATE_LIMIT: "1000000" };
+const env = { PEERLOOM_RATE_LIMIT: "1000000", PEERLOOM_STATEMENT_TIMEOUT_MS: "60000" };
 const platform = usePlatform({ env });
 
 test("of two 6 Gbps bookings at once on 10 Gbps one wins, and back to back they leave 4 across both", async () => {
@@ -93,6 +94,19 @@ test("200 buyers at once, over two API processes, get exactly what there is", as
       FROM provisioning_orders WHERE cluster_id = '${market.id}'`),
   ).toEqual([{ handoffs: 120, rate: 120e9 }]);
   expect((await market.balances())[FIRST]).toBe(120e6);
+});
+
+test("a rush of buyers that waits for one cluster's lock does not hold up another cluster", async () => {
+  const [busy, calm] = [await openMarket(platform), await openMarket(platform)];
+  const [quote] = (await busy.inquire()).quotes;
+  const lock = `SELECT pg_advisory_xact_lock(hashtextextended('cluster ${busy.id}', 0))`;
+  const rush = await whileLocked(platform, lock, async () => {
+    const started = times(30, () => busy.accept(quote));
+    await untilBlocked(platform, 5);
+    expect((await calm.buy()).status).toBe("ACTIVE");
+    return started;
+  });
+  expect((await Promise.all(rush)).filter(({ id }) => id)).toHaveLength(1);
 });
 
 /*

@@ -4,12 +4,14 @@ import { overlaps } from "../../net/prefix.js";
 import { type Role, ROLES } from "../routing/topology.js";
 import { type Forwarding, type ForwardingOf, reachable } from "./forwarding.js";
 import type { Detour, Network, Refusal, SteeringInput } from "./input.js";
+import { disturbsTunnels } from "./tunnels.js";
 
 /** Why a neighbour may not be given a prefix's traffic. */
 export type Obstacle =
   | "not-neighbours"
   | "paused"
   | "refused"
+  | "tunnel"
   | "no-route"
   | "no-consent"
   | "against-preference"
@@ -22,6 +24,7 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
   const members = new Map(input.networks.filter((n) => !n.outside).map((n) => [n.asn, n]));
   const hasOutsiders = members.size < input.networks.length;
   const refusals = new Set(input.refusals.map(refusalKey));
+  const disturbsTunnel = disturbsTunnels(input);
   const neighbours = new Map<Asn, Map<Asn, { role: Role; consents: boolean }>>();
   const neighboursOf = (asn: Asn) => obtain(neighbours, asn, () => new Map());
   for (const { a, b, relationship } of input.adjacencies) {
@@ -103,6 +106,7 @@ export function eligibilityOf(input: SteeringInput, forwardingOf: ForwardingOf):
     if (!owner || !receiver || !neighbour) return "not-neighbours";
     if (owner.paused || receiver.paused) return "paused";
     if (isRefused(detour)) return "refused";
+    if (disturbsTunnel(detour)) return "tunnel";
 
     const hops = bgp.hops(asn);
     if (hops === 0 || hops === Infinity || bgp.hops(via) === Infinity) return "no-route";

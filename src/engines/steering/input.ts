@@ -1,3 +1,4 @@
+import type { Address } from "../../net/address.js";
 import type { Asn } from "../../net/asn.js";
 import type { RoutingModel, SteeringMethod } from "../../net/cluster-settings.js";
 import { obtain } from "../../net/grouping.js";
@@ -22,6 +23,8 @@ export interface SteeringInput {
   /** The rules that a router may still hold. */
   liveRules: LiveRule[];
   refusals: Refusal[];
+  /** The tunnels that a router may hold. */
+  tunnels?: GuardedTunnel[];
   /** The timeout of the `-stitch` methods, as a number of passes, so that a round replays alike. */
   stitchPasses?: number;
 }
@@ -82,6 +85,25 @@ export interface LiveRule extends Detour {
   link: string | null;
   /** A withdrawn rule is no longer wanted, but it can be part of a loop until it is removed. */
   withdrawn: boolean;
+}
+
+/** `source` wraps its traffic for these prefixes, and sends it to an address of `destination`. */
+export interface GuardedTunnel {
+  id: string;
+  source: Asn;
+  destination: Asn;
+  prefixes: Prefix[];
+  tailEnd: Address;
+}
+
+/** To the loop guard, a tunnel is a rule for each of its prefixes that leads straight to its far end. */
+export function tunnelEdges({ source, destination, prefixes }: GuardedTunnel): Detour[] {
+  return prefixes.map((prefix) => ({ asn: source, prefix, via: destination }));
+}
+
+/** Everything that may override a next hop now. */
+export function overridesOf({ liveRules, tunnels = [] }: SteeringInput): Detour[] {
+  return tunnels.length > 0 ? [...liveRules, ...tunnels.flatMap(tunnelEdges)] : liveRules;
 }
 
 /** `asn` has turned down sending this prefix, or with null any prefix, to `via`. */

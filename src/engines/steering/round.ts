@@ -1,7 +1,7 @@
 import { nest, type Nesting, type Prefix } from "../../net/prefix.js";
 import { eligibilityOf, type Obstacle, type ObstacleTo } from "./eligibility.js";
 import { type ForwardingOf, forwardingOf } from "./forwarding.js";
-import type { Detour, SteeringInput } from "./input.js";
+import { type Detour, overridesOf, type SteeringInput } from "./input.js";
 import { createLimits, type LimitObjection, type Limits } from "./limits.js";
 import { createLoopGuard, type LoopGuard } from "./loop-guard.js";
 
@@ -44,7 +44,7 @@ export function openRound(given: SteeringInput): Round {
   const input = withoutLeavers(given);
   const prefixes = new Set<Prefix>(input.networks.flatMap((network) => network.prefixes));
   for (const { prefix } of input.reports) prefixes.add(prefix);
-  for (const { prefix } of input.liveRules) prefixes.add(prefix);
+  for (const { prefix } of overridesOf(input)) prefixes.add(prefix);
   const nesting = nest(prefixes);
   const bgpOf = forwardingOf(input, nesting);
   return {
@@ -61,7 +61,7 @@ export function openRound(given: SteeringInput): Round {
 
 /** A gate that has admitted nothing yet. A method may open others to try things out. */
 export function openGate({ input, nesting, bgpOf, obstacleTo }: Round): Gate {
-  const guard = createLoopGuard(bgpOf, nesting, input.liveRules);
+  const guard = createLoopGuard(bgpOf, nesting, overridesOf(input));
   const limits = createLimits(input, nesting, bgpOf, guard);
   const alongside = (detour: Detour) => [
     ...limits.rulesFor(detour.prefix).filter(({ asn }) => asn !== detour.asn),

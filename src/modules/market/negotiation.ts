@@ -6,7 +6,7 @@ import type { Inquiry, Prisma, Round } from "../../platform/database/generated/c
 import type { InquiryMethod } from "../../platform/database/generated/enums.js";
 import type { Engines } from "../../platform/engines/engines.js";
 import type { EventType } from "../../platform/events/catalogue.js";
-import type { RoundOutcome } from "../rounds/service.js";
+import type { RoundOutcome, Step } from "../rounds/service.js";
 import { aboutInquiry, intervalOf, viewInquiry } from "./inquiries.js";
 import { inquiryOf, loadMarket } from "./snapshot.js";
 
@@ -18,9 +18,6 @@ const METHODS: Record<InquiryMethod, MarketMethod> = {
   PVCR: "pvcr",
   GUIDED: "guided",
 };
-
-/** Commits a step at once, apart from the round's own transaction, so that the buyer sees it. */
-export type Step = <T>(work: (tx: Tx) => Promise<T>) => Promise<T>;
 
 async function update(
   tx: Tx,

@@ -1,4 +1,5 @@
 export { dueContracts, lockContract } from "./lifecycle.js";
-export { failNegotiation, runNegotiation, type Step } from "./negotiation.js";
+export { failNegotiation, runNegotiation } from "./negotiation.js";
 export { exportOffers, importOffers } from "./offers.js";
 export { reviewContracts } from "./review.js";
+export { loadTariffs } from "./tariffs.js";

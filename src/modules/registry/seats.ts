@@ -32,9 +32,14 @@ export function speaksFor({ seats }: Actor, memberId: string): boolean {
 }
 
 /** For an act that an AS may still do after it has left. */
-export function authoriseFor(actor: Actor, scope: Scope, memberId: string): void {
+export function authoriseFor(
+  actor: Actor,
+  scope: Scope,
+  memberId: string,
+  who = "its owner",
+): void {
   const seat = actor.seats.find((each) => each.memberId === memberId);
-  if (!seat) throw new Forbidden("only its owner may do this");
+  if (!seat) throw new Forbidden(`only ${who} may do this`);
   authorise(actor, scope, { organisationId: seat.organisationId });
 }
 
@@ -79,4 +84,8 @@ export function findInTopology(tx: Tx, clusterId: string, asn: number | bigint) 
   return tx.db.member.findFirst({
     where: { clusterId, asn, status: { in: ["ACTIVE", "OUTSIDE"] } },
   });
+}
+
+export async function isActiveMember(tx: Tx, id: string): Promise<boolean> {
+  return (await tx.db.member.count({ where: { id, status: "ACTIVE" } })) > 0;
 }

@@ -11,6 +11,7 @@ export const RoundKindEnum = describedEnum<RoundKind>("RoundKind", "The job that
   STEERING: "Turns congestion reports into rules.",
   NEGOTIATION: "Looks for paths for one inquiry.",
   CONTRACT_REVIEW: "Finds another path for each contract that has lost its own, or fails it.",
+  BALANCING: "Looks for tunnels that balance one member's inbound traffic.",
 });
 
 export const RoundStatusEnum = describedEnum<RoundStatus>(
@@ -24,12 +25,16 @@ export const RoundStatusEnum = describedEnum<RoundStatus>(
   },
 );
 
-const RoundTriggerEnum = describedEnum<RoundTrigger>("RoundTrigger", "What queued a round.", {
-  SCHEDULE: "The cluster's period came round.",
-  ALARM: "A reported backlog reached the alarm level.",
-  REQUEST: "Someone asked for it.",
-  CHANGE: "Something that live rules rest on changed.",
-});
+export const RoundTriggerEnum = describedEnum<RoundTrigger>(
+  "RoundTrigger",
+  "What queued a round.",
+  {
+    SCHEDULE: "Its period came round.",
+    ALARM: "A reported backlog reached the alarm level.",
+    REQUEST: "Someone asked for it.",
+    CHANGE: "Something that earlier results rest on changed.",
+  },
+);
 
 export const RoundType = resource("Round", {
   description:

@@ -11,6 +11,7 @@ export const QUEUES: Record<RoundKind, string> = {
   STEERING: "steering",
   NEGOTIATION: "negotiation",
   CONTRACT_REVIEW: "contract-review",
+  BALANCING: "balancing",
 };
 
 /** A round that has thrown, or taken its worker down, this often is given up. */
@@ -109,6 +110,9 @@ export async function startRound(
   await onFailure(round);
   return null;
 }
+
+/** Commits a step at once, apart from the round's own transaction, so that its audience sees it. */
+export type Step = <T>(work: (tx: Tx) => Promise<T>) => Promise<T>;
 
 export interface RoundOutcome {
   method: string;

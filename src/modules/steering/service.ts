@@ -6,6 +6,7 @@ import { getCluster } from "../registry/service.js";
 import { requestRound } from "../rounds/service.js";
 
 export { runSteeringRound } from "./round.js";
+export { guardTunnels, unguardTunnel, unsafeTunnels } from "./tunnels.js";
 
 /** Any member that may steer can ask for a round, and so can the cluster's admins. */
 export async function requestSteeringRound(

@@ -1,5 +1,11 @@
-import type { LiveRule, Refusal, SteeringInput } from "../../engines/steering/input.js";
+import type {
+  GuardedTunnel,
+  LiveRule,
+  Refusal,
+  SteeringInput,
+} from "../../engines/steering/input.js";
 import { steeringInputOf } from "../../formats/cluster-steering.js";
+import { parseAddress } from "../../net/address.js";
 import { parseAsn } from "../../net/asn.js";
 import { storedPrefix } from "../../net/prefix.js";
 import type { Tx } from "../../platform/database/database.js";
@@ -35,6 +41,7 @@ export async function loadSteeringInput(
     ...(await loadReports(tx, clusterId, registry, { forecasts: true })),
     liveRules: await loadGuardedRules(tx, clusterId),
     refusals: await loadRefusals(tx, clusterId),
+    tunnels: await loadGuardedTunnels(tx, clusterId),
   };
 }
 
@@ -55,6 +62,20 @@ async function loadGuardedRules(tx: Tx, clusterId: string): Promise<LiveRule[]> 
     id: rule.id,
     link: rule.linkId,
     withdrawn: rule.endedAt !== null,
+  }));
+}
+
+async function loadGuardedTunnels(tx: Tx, clusterId: string): Promise<GuardedTunnel[]> {
+  const tunnels = await tx.db.guardedTunnel.findMany({
+    where: { clusterId },
+    orderBy: { id: "asc" },
+  });
+  return tunnels.map(({ id, source, destination, prefixes, tailEnd }) => ({
+    id,
+    source: parseAsn(source),
+    destination: parseAsn(destination),
+    prefixes: prefixes.map(storedPrefix),
+    tailEnd: parseAddress(tailEnd),
   }));
 }
 

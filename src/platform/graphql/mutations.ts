@@ -6,14 +6,16 @@ import { at, Conflict } from "../../net/errors.js";
 import { parseName } from "../../net/text.js";
 import type { ActorTx } from "../database/database.js";
 import type { Prisma } from "../database/generated/client.js";
+import type { Engines } from "../engines/engines.js";
 import type { SchemaTypes } from "./builder.js";
 import type { Context } from "./context.js";
 
-type Service<Args, Result> = (tx: ActorTx, args: Args) => Promise<Result>;
+type Service<Args, Result> = (tx: ActorTx, args: Args, engines: Engines) => Promise<Result>;
 
 /** The resolver of a mutation that is one call to a service, in one transaction. */
 export function change<Args, Result>(service: Service<NoInfer<Args>, Result>) {
-  return (_: unknown, args: Args, ctx: Context) => ctx.change((tx) => service(tx, args));
+  return (_: unknown, args: Args, ctx: Context) =>
+    ctx.change((tx) => service(tx, args, ctx.engines));
 }
 
 export function idempotencyKeyArg(arg: ArgBuilder<SchemaTypes>) {
@@ -54,7 +56,8 @@ export function changeOnce<Args extends { idempotencyKey?: string | null }, Resu
 ) {
   return async (_: unknown, args: Args, ctx: Context, { fieldName }: GraphQLResolveInfo) => {
     const outcome = await ctx.change(async (tx): Promise<{ made: Result } | { kept: unknown }> => {
-      if (typeof args.idempotencyKey !== "string") return { made: await service(tx, args) };
+      if (typeof args.idempotencyKey !== "string")
+        return { made: await service(tx, args, ctx.engines) };
       const key = at("idempotencyKey", () => parseName(args.idempotencyKey));
       const fingerprint = createHash("sha256")
         .update(JSON.stringify([fieldName, args]))
@@ -66,7 +69,7 @@ export function changeOnce<Args extends { idempotencyKey?: string | null }, Resu
       if (earlier?.fingerprint === fingerprint) return { kept: earlier.result };
       if (earlier) throw new Conflict("this idempotency key was used for a different call");
 
-      const made = await service(tx, args);
+      const made = await service(tx, args, ctx.engines);
       const result = memory.keep(made);
       await tx.db.idempotencyKey.create({ data: { actorId, key, fingerprint, result } });
       return { made };

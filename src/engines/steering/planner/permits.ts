@@ -2,7 +2,7 @@ import type { Asn } from "../../../net/asn.js";
 import { obtain } from "../../../net/grouping.js";
 import type { Prefix } from "../../../net/prefix.js";
 import { measuredIn } from "../division.js";
-import type { Detour } from "../input.js";
+import { type Detour, overridesOf } from "../input.js";
 import type { Gate, Round } from "../round.js";
 import { allowancesOf, NO_LIMITS } from "./allowances.js";
 import { ARRIVED } from "./commodities.js";
@@ -44,9 +44,9 @@ export function createPermits(
   const pinnedAt = new Map<Prefix, Set<Asn>>();
   for (const { asn, prefix } of pinned) obtain(pinnedAt, prefix, () => new Set()).add(asn);
 
-  // A new rule must make no loop with any rule that a router may hold.
+  // A new rule must make no loop with any rule or tunnel that a router may hold.
   const heldEdges = flows.commodities.map((): Edges | undefined => undefined);
-  for (const { asn, prefix, via } of [...input.liveRules, ...others]) {
+  for (const { asn, prefix, via } of [...overridesOf(input), ...others]) {
     const index = indexOf.get(prefix);
     const from = nodeOf.get(asn);
     const to = nodeOf.get(via);
