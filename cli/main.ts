@@ -7,11 +7,13 @@ import { balanceCommand } from "./commands/balance.js";
 import { demoCommand } from "./commands/demo.js";
 import { exportCommand } from "./commands/export.js";
 import { importCommand } from "./commands/import.js";
+import { importOriginsCommand } from "./commands/import-origins.js";
 import { quoteCommand } from "./commands/quote.js";
 import { routesCommand } from "./commands/routes.js";
 import { serveCommand } from "./commands/serve.js";
 import { steerCommand } from "./commands/steer.js";
 import { studyCommand } from "./commands/study.js";
+import { uploadFlowsCommand } from "./commands/upload-flows.js";
 import { workerCommand } from "./commands/worker.js";
 import { warn } from "./output.js";
 
@@ -26,6 +28,8 @@ const program = new Command("peerloom")
   .commandsGroup("Talking to an installation:")
   .addCommand(importCommand())
   .addCommand(exportCommand())
+  .addCommand(uploadFlowsCommand())
+  .addCommand(importOriginsCommand())
   .commandsGroup("Offline, on your own files:")
   .addCommand(routesCommand())
   .addCommand(steerCommand())

@@ -1,10 +1,12 @@
 import { lexicographicSortSchema, printSchema } from "graphql";
 import "../modules/identity/graphql.js";
 import "../modules/market/graphql.js";
+import "../modules/origins/graphql.js";
 import "../modules/registry/graphql.js";
 import "../modules/rounds/graphql.js";
 import "../modules/steering/graphql.js";
 import "../modules/telemetry/graphql.js";
+import "../modules/virtual-peering/graphql.js";
 import "../modules/webhooks/graphql.js";
 import { builder } from "../platform/graphql/builder.js";
 import "../platform/graphql/changes.js";

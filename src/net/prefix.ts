@@ -86,6 +86,32 @@ export function prefixesHolding(text: string): Prefix[] {
   return Array.from({ length: longest + 1 }, (_, each) => toPrefix({ ...bits, length: each }));
 }
 
+export function lengthOf(prefix: Prefix): number {
+  return Number(prefix.slice(prefix.indexOf("/") + 1));
+}
+
+/** `count` consecutive addresses, from `value` on. */
+export interface AddressRange extends AddressBits {
+  count: bigint;
+}
+
+export function rangeOf(prefix: Prefix): AddressRange {
+  const block = blockOf(prefix);
+  return { value: block.value, width: block.width, count: sizeOf(block) };
+}
+
+/** The fewest prefixes that make up a range. */
+export function prefixesOf({ value, width, count }: AddressRange): Prefix[] {
+  const prefixes: Prefix[] = [];
+  for (const end = value + count; value < end;) {
+    const block = { value, width, length: width + 1 - (end - value).toString(2).length };
+    while (value % sizeOf(block) !== 0n) block.length++;
+    prefixes.push(toPrefix(block));
+    value += sizeOf(block);
+  }
+  return prefixes;
+}
+
 /** The first `count` prefixes of the given length inside `pool`. */
 export function subdivide(pool: Prefix, length: number, count: number): Prefix[] {
   const block = readBlock(pool);

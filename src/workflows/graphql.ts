@@ -1,8 +1,10 @@
+import { OriginSetType } from "../modules/origins/graphql.js";
 import { ClusterType } from "../modules/registry/graphql.js";
 import { builder } from "../platform/graphql/builder.js";
-import { changeOnce, idempotencyKeyArg, shownOnce } from "../platform/graphql/mutations.js";
+import { change, changeOnce, idempotencyKeyArg, shownOnce } from "../platform/graphql/mutations.js";
 import { exportCluster, type ExportedCluster } from "./export-cluster.js";
 import { importCluster, type ImportedCluster, type ImportedMember } from "./import-cluster.js";
+import { type LoadedOrigins, loadOriginSets } from "./load-origins.js";
 
 const ImportedMemberType = builder.objectRef<ImportedMember>("ImportedMember").implement({
   description: "A member that an import made.",
@@ -61,5 +63,26 @@ builder.queryField("exportCluster", (t) =>
     args: { id: t.arg.id({ required: true, description: "The cluster." }) },
     resolve: (_, { id }, ctx) => ctx.read((tx) => exportCluster(tx, id)),
     extensions: { cost: 5_000 },
+  }),
+);
+
+const LoadedOriginsType = builder.objectRef<LoadedOrigins>("LoadedOrigins").implement({
+  description: "What new ROAs or delegations did to the registered prefixes of all clusters.",
+  fields: (t) => ({
+    sets: t.expose("sets", { type: [OriginSetType], description: "The sets that were loaded." }),
+    authorised: t.exposeInt("authorised", { description: "How many became `AUTHORISED`." }),
+    pending: t.exposeInt("pending", { description: "How many became `PENDING`." }),
+    suspended: t.exposeInt("suspended", { description: "How many became `SUSPENDED`." }),
+  }),
+});
+
+builder.mutationField("loadOriginSets", (t) =>
+  t.field({
+    type: LoadedOriginsType,
+    description:
+      "Puts staged sets in the place of their sources' loaded ones, all at once, and checks every registered prefix again. For the installation's admins.",
+    errors: {},
+    args: { ids: t.arg.idList({ required: true, description: "The staged sets." }) },
+    resolve: change(loadOriginSets),
   }),
 );

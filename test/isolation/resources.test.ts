@@ -15,6 +15,7 @@ import {
   PAGE_SIZE,
 } from "./crawler.js";
 import { FILTER_VALUES, LAB_EXPORT, SAMPLES } from "./samples.js";
+import { COVERED_ROUTE, loadOrigins } from "./samples/origins.js";
 import { createWorld } from "./world.js";
 
 const platform = usePlatform({
@@ -41,6 +42,7 @@ let world;
 /** A query with required arguments is tried with every sample's id. Any other needs a case here. */
 function argumentsFor(field, known) {
   if (field.name === "whatIf") return [WEST, SOUTH, EAST].map((asn) => `asn: ${asn}`);
+  if (field.name === "originValidity") return [COVERED_ROUTE];
   const required = field.args.filter(isRequiredArgument);
   if (required.length === 0) return [""];
   if (required.length === 1 && getNamedType(required[0].type).name === "ID") {
@@ -66,6 +68,7 @@ async function viewOf(viewer) {
 
 beforeAll(async () => {
   world = await createWorld(platform);
+  await loadOrigins(world);
   for (const viewer of ["stranger", "foreignAdmin"]) earlier[viewer] = await viewOf(viewer);
   await plant((seenBy) => seenBy.includes("member"));
   earlier.member = await viewOf("member");
@@ -173,7 +176,7 @@ describe.each(VIEWERS)("the viewer %s", (viewer) => {
 async function eventsDue(viewer, subscription) {
   const { token } = world.viewers[viewer];
   if (!token) return 0;
-  const nouns = { events: [""], ruleEvents: ["RULE_"], inquiryEvents: ["INQUIRY_", "QUOTE_"] };
+  const nouns = { events: [""], ruleEvents: ["RULE_"], inquiryEvents: ["INQUIRY_", "QUOTE_"], optimisationEvents: ["OPTIMISATION_"], tunnelEvents: ["TUNNEL_"] };
   const OR = nouns[subscription]?.map((startsWith) => ({ type: { startsWith } }));
   if (OR === undefined)
     throw new Error(`the suite does not know which events ${subscription} carries`);

@@ -10,7 +10,7 @@ import { record } from "../../platform/events/changes.js";
 import { aboutAgreement } from "./agreements.js";
 import { MAX_LINKS } from "./links.js";
 import { aboutMember, checkNotMembers } from "./members.js";
-import { MAX_PREFIXES } from "./prefixes.js";
+import { importPrefixes, MAX_PREFIXES } from "./prefixes.js";
 
 type MemberOf = (asn: Asn) => Member;
 
@@ -27,6 +27,7 @@ export async function importRegistry(
   const members = await insertMembers(tx, cluster, file, organisationIds);
   const byAsn = new Map(members.map((member) => [Number(member.asn), member]));
   const memberOf: MemberOf = (asn) => found(byAsn.get(asn), `AS${asn}`);
+  await importPrefixes(tx, file.members, memberOf);
 
   const pairs = groupBy(file.links, ({ a, b }) => `AS${Math.min(a, b)} and AS${Math.max(a, b)}`);
   const drafts = [...pairs].map(([pair, links]) => {
@@ -64,12 +65,12 @@ async function insertMembers(
   file: ClusterFile,
   organisationIds: Map<Asn, string>,
 ): Promise<Member[]> {
-  const drafts = file.members.map(({ asn, name, outside, prefixes }, index) => {
+  const members = file.members.map(({ asn, name, outside, prefixes }, index): Member => {
     at(`members[${index}].asn`, () => checkMemberAsn(asn, { lab }));
     if (prefixes.length > MAX_PREFIXES) {
       throw invalid(`members[${index}].prefixes`, `a member can have at most ${MAX_PREFIXES}`);
     }
-    const member: Member = {
+    return {
       id: uuid(),
       clusterId,
       lab,
@@ -79,15 +80,9 @@ async function insertMembers(
       organisationId: organisationIds.get(asn) ?? null,
       status: outside ? "OUTSIDE" : "ACTIVE",
     };
-    return {
-      member,
-      prefixes: prefixes.map((prefix) => ({ clusterId, memberId: member.id, prefix })),
-    };
   });
   if (!lab) await checkNotMembers(tx, [...organisationIds.keys()]);
-  const members = drafts.map(({ member }) => member);
   await tx.db.member.createMany({ data: members });
-  await tx.db.registeredPrefix.createMany({ data: drafts.flatMap(({ prefixes }) => prefixes) });
   return members;
 }
 

@@ -13,6 +13,7 @@ import { record } from "../../platform/events/changes.js";
 import { endAgreementsOf } from "./agreements.js";
 import { getCluster } from "./clusters.js";
 import { lockCluster, lockClusterOf, reconsiderPaths } from "./locks.js";
+import { removePrefixesOf } from "./prefixes.js";
 import { findInTopology, lockOwnMember, speaksFor } from "./seats.js";
 
 type Act = "apply for" | "admit" | "decline" | "remove";
@@ -132,7 +133,7 @@ export async function leaveCluster(tx: ActorTx, { asn }: { asn: Asn }): Promise<
 async function remove(tx: ActorTx, member: Member): Promise<Member> {
   await tx.as(wholeCluster(member.clusterId), async () => {
     await endAgreementsOf(tx, member);
-    await tx.db.registeredPrefix.deleteMany({ where: { memberId: member.id } });
+    await removePrefixesOf(tx, member);
   });
   const left = await move(tx, member, "remove", "MEMBER_LEFT");
   await reconsiderPaths(tx, member.clusterId);

@@ -16,10 +16,12 @@ export { importRegistry } from "./import.js";
 export { linksInService, outboundCapacities } from "./links.js";
 export { lockCluster, lockClusterOf, reconsiderRules } from "./locks.js";
 export { checkOpen, getAgreement, lockAgreement, neighboursOf, partiesOf } from "./parties.js";
+export { type Review, reviewAllPrefixes } from "./prefix-review.js";
 export {
   authoriseFor,
   chooseSeat,
   findInTopology,
+  isActiveMember,
   lockOwnMember,
   seatsOf,
   speaksFor,

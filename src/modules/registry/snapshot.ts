@@ -12,6 +12,7 @@ import { partiesOf } from "./parties.js";
 /** As much of a cluster's registry as the transaction may see, in the terms of a cluster file. */
 export interface Registry extends ClusterSettings {
   name: string;
+  /** Each has only the prefixes that it is now authorised to originate. */
   members: (FileMember & { id: string })[];
   /** Those in service, and those of imported proposals, which are `pending`. */
   links: (FileLink & { id: string; pending: boolean })[];
@@ -60,7 +61,9 @@ export async function loadRegistry(
     { clusterId, agreementId },
   ];
   const prefixes = ofMember(
-    linkIds ? [] : await db.registeredPrefix.findMany({ where: owned, orderBy }),
+    linkIds
+      ? []
+      : await db.registeredPrefix.findMany({ where: { ...owned, status: "AUTHORISED" }, orderBy }),
   );
   const capacities = ofMember(await db.memberCapacity.findMany({ where: owned }));
   const preferences = ofMember(await db.preference.findMany({ where: owned, orderBy }));

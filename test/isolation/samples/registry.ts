@@ -34,7 +34,7 @@ export const REGISTRY = {
 
   Member: {
     seenBy: CLUSTER,
-    secrets: { "marker-member": CLUSTER },
+    secrets: { "marker-member": CLUSTER, "100.64.77.": CLUSTER },
     async make({ act, owner, admin, lab }, n) {
       const { id } = await act(
         owner,
@@ -42,7 +42,9 @@ export const REGISTRY = {
       );
       return (await act(admin, `admitMember(id: "${id}")`)).id;
     },
-    async alsoTry({ act, owner, admin, lab }) {
+    async alsoTry({ act, owner, party, admin, lab }) {
+      const profile = `acceptsTunnels: true, types: [GRE], headEnds: ["100.64.77.1"]`;
+      await act(party, `setTunnelProfile(asn: ${SOUTH}, ${profile})`, { selection: "__typename" });
       await act(owner, `renameMember(asn: ${WEST}, name: "marker-member")`);
       const apply = (asn) =>
         act(owner, `applyToCluster(joinCode: "${lab.joinCode}", asn: ${asn}, name: "Passing")`);
@@ -62,8 +64,10 @@ export const REGISTRY = {
     secrets: { "10.77.": CLUSTER },
     make: async ({ act, owner }, n) =>
       (await act(owner, `registerPrefix(asn: ${WEST}, prefix: "10.77.${n}.0/24")`)).id,
-    async alsoTry({ act, owner }) {
+    async alsoTry({ act, owner, admin }) {
       const { id } = await act(owner, `registerPrefix(asn: ${WEST}, prefix: "10.78.0.0/24")`);
+      await act(admin, `rejectPrefix(id: "${id}")`);
+      await act(admin, `approvePrefix(id: "${id}")`);
       await act(owner, `removePrefix(id: "${id}")`);
     },
   },

@@ -1,0 +1,2 @@
+export { OriginSetType } from "./graphql/sets.js";
+export { OriginBasisEnum, RpkiStateEnum } from "./graphql/validity.js";

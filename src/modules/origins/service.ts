@@ -1,0 +1,2 @@
+export { validateOrigins } from "./lookup.js";
+export { forgetAbandonedSets, swapInSets } from "./sets.js";
