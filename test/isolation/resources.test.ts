@@ -176,7 +176,13 @@ describe.each(VIEWERS)("the viewer %s", (viewer) => {
 async function eventsDue(viewer, subscription) {
   const { token } = world.viewers[viewer];
   if (!token) return 0;
-  const nouns = { events: [""], ruleEvents: ["RULE_"], inquiryEvents: ["INQUIRY_", "QUOTE_"], optimisationEvents: ["OPTIMISATION_"], tunnelEvents: ["TUNNEL_"] };
+  const nouns = {
+    events: [""],
+    ruleEvents: ["RULE_"],
+    inquiryEvents: ["INQUIRY_", "QUOTE_"],
+    optimisationEvents: ["OPTIMISATION_"],
+    tunnelEvents: ["TUNNEL_"],
+  };
   const OR = nouns[subscription]?.map((startsWith) => ({ type: { startsWith } }));
   if (OR === undefined)
     throw new Error(`the suite does not know which events ${subscription} carries`);
