@@ -1,14 +1,14 @@
 import { expect, it } from "vitest";
 import { seededRandom } from "../../src/engines/random.js";
 import { asPathOf, computeRoutes } from "../../src/engines/routing/routes.js";
-import { type Adjacency, buildTopology } from "../../src/engines/routing/topology.js";
+import { buildTopology } from "../../src/engines/routing/topology.js";
 import { exactTable, geneticTable, targetsOf } from "../../src/lab/virtual-peering/figures.js";
 import { generateTopology, inputFor, stubsOf } from "../../src/lab/virtual-peering/stubs.js";
 import { virtualPeeringStudy } from "../../src/lab/virtual-peering/study.js";
 import type { Outcome, Trial } from "../../src/lab/virtual-peering/trials.js";
 
 const topology = generateTopology(3_000, seededRandom(1));
-const stub = stubsOf(topology).find(({ providers }) => providers.length === 4)!;
+const [stub] = stubsOf(topology).filter(({ providers }) => providers.length === 4);
 const { flows } = inputFor(topology, stub, seededRandom(1));
 
 it("takes as stubs the ASes whose neighbours are all providers", () => {
@@ -19,7 +19,7 @@ it("takes as stubs the ASes whose neighbours are all providers", () => {
     [1, 4, "provider"],
     [2, 4, "peer"],
   ];
-  const adjacencies = pairs.map(([a, b, relationship]) => ({ a, b, relationship })) as Adjacency[];
+  const adjacencies = pairs.map(([a, b, relationship]) => ({ a, b, relationship }));
   expect(stubsOf(buildTopology(adjacencies))).toEqual([{ asn: 3, providers: [1, 2] }]);
 });
 

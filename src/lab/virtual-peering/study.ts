@@ -10,7 +10,7 @@ import { generateTopology, HOMINGS, inputFor, shuffled, stubsOf } from "./stubs.
 import { PAPER_TOLERANCE_ON_TWO, runTrial } from "./trials.js";
 
 /** The stubs are so many for each seed and each number of providers. */
-const FULL_SIZE = { stubs: 40, geneticStubs: 4, generatedAses: 17_000 };
+const FULL_SIZE = { stubs: 20, geneticStubs: 2, generatedAses: 17_000 };
 const QUICK_SIZE = { stubs: 4, geneticStubs: 1, generatedAses: 300 };
 
 /** How many tunnels it takes to balance the inbound traffic of stubs with 2 to 6 providers. */
