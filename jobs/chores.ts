@@ -1,4 +1,5 @@
 import { forgetExpiredLogins } from "../src/modules/identity/service.js";
+import { forgetAbandonedSets } from "../src/modules/origins/service.js";
 import { QUEUES, requestDueRound, unfinishedRounds } from "../src/modules/rounds/service.js";
 import { queueDueOptimisation } from "../src/modules/virtual-peering/service.js";
 import { secondsAfter } from "../src/net/time.js";
@@ -40,6 +41,11 @@ export function chores(database: Database, queues: Queues): Chore[] {
       name: "forget expired logins",
       pauseMs: 600_000,
       run: () => database.transaction(SYSTEM, forgetExpiredLogins),
+    },
+    {
+      name: "forget abandoned uploads of ROAs and delegations",
+      pauseMs: 600_000,
+      run: () => database.transaction(SYSTEM, forgetAbandonedSets),
     },
     {
       name: "forget old idempotency keys",

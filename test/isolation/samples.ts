@@ -4,6 +4,7 @@ import { MARKET } from "./samples/market.js";
 import { REGISTRY } from "./samples/registry.js";
 import { STEERING } from "./samples/steering.js";
 import { ADMINS } from "./samples/viewers.js";
+import { VIRTUAL_PEERING } from "./samples/virtual-peering.js";
 import { WEBHOOKS } from "./samples/webhooks.js";
 
 /**
@@ -12,7 +13,14 @@ import { WEBHOOKS } from "./samples/webhooks.js";
  * - `seenBy` lists the viewers who may see that, and `secrets` who may see each marker in it.
  * - `alsoTry(world)` goes through the resource's other mutations, once.
  */
-export const SAMPLES = { ...REGISTRY, ...STEERING, ...MARKET, ...WEBHOOKS, ...IDENTITY };
+export const SAMPLES = {
+  ...REGISTRY,
+  ...STEERING,
+  ...MARKET,
+  ...VIRTUAL_PEERING,
+  ...WEBHOOKS,
+  ...IDENTITY,
+};
 
 /** Markers that these viewers get on purpose: a lab's admins can export all of it. */
 export const LAB_EXPORT = { field: "exportCluster", viewers: ADMINS };
