@@ -69,8 +69,13 @@ function lossOf(promise: Undertaking, measurement: Measurement, upstream: Upstre
   return { kind: "loss", promised: before + (1 - before) * most, measured: measurement.loss };
 }
 
-/** A seller may drop what exceeds the sold rate. Without the buyer's rate, it may have done so. */
+/**
+ * A seller may drop what exceeds the sold rate. The buyer sent what arrived and what was lost, so
+ * without the rate that arrived nobody knows whether there was an excess.
+ */
 function keptToRate(promise: Undertaking, measurement: Measurement): boolean {
   const sold = rangeOf(promise, measurement, "rate")?.least;
-  return sold === undefined || (measurement.rate !== null && measurement.rate <= sold);
+  if (sold === undefined) return true;
+  const { rate, loss } = measurement;
+  return rate !== null && rate <= Math.ceil(sold * (1 - (loss ?? 0)));
 }
