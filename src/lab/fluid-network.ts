@@ -64,6 +64,8 @@ export interface FluidNetwork {
   fateOf(asn: Asn, prefix: Prefix): Fate;
   /** The bits that an AS sent to its neighbours in the latest run. */
   carriedBy(asn: Asn): number;
+  /** The bits for a prefix that an AS passed on in the latest run, and those that it dropped. */
+  passageOf(asn: Asn, prefix: Prefix): { sent: number; lost: number };
 }
 
 const TICK_SECONDS = 0.1;
@@ -174,6 +176,10 @@ export function createFluidNetwork(cluster: ClusterFile): FluidNetwork {
     fateOf(asn, prefix) {
       const queue = queueAt(asn, prefix);
       return queue ? fateOf(queue) : LOST;
+    },
+    passageOf(asn, prefix) {
+      const { sent = 0, lost = 0 } = queueAt(asn, prefix) ?? {};
+      return { sent, lost };
     },
     carriedBy: (asn) =>
       [...(queuesAt.get(asn)?.values() ?? [])].reduce(

@@ -1,7 +1,8 @@
+import type { Detour, SteeringInput } from "../../engines/steering/input.js";
 import { steer } from "../../engines/steering/steer.js";
 import { steeringInputOf } from "../../formats/cluster-steering.js";
 import type { SteeringMethod } from "../../net/cluster-settings.js";
-import { createFluidNetwork } from "../fluid-network.js";
+import { createFluidNetwork, type FluidNetwork } from "../fluid-network.js";
 import { buildOptimum, solveOptimum, type Solver } from "../optimum.js";
 import { sum } from "../statistics.js";
 import { createMembers } from "./members.js";
@@ -15,6 +16,14 @@ export interface Run extends Measures {
   rounds: { rules: number; changes: number }[];
 }
 
+/** What stands between the members and the engine, such as a lie or an audit. */
+export interface Intermediary {
+  /** Gives what the engine is to believe in a round. */
+  present(input: SteeringInput): SteeringInput;
+  /** Sees the network after each step, with the rules that were in force. */
+  observe(network: FluidNetwork, rules: Detour[], time: number): void;
+}
+
 /** The optimum of changing traffic is solved at no more than so many moments. */
 export const OPTIMUM_SAMPLES = 10;
 
@@ -22,7 +31,11 @@ export const OPTIMUM_SAMPLES = 10;
  * Starts on BGP. Before each later period the members report, the engine steers, and the members
  * answer; the rules then hold for the whole period.
  */
-export function runClosedLoop(scenario: Scenario, method: Method): Run {
+export function runClosedLoop(
+  scenario: Scenario,
+  method: Method,
+  intermediary?: Intermediary,
+): Run {
   const { cluster, traffic, periodSeconds, warmUpRounds, measuredRounds } = scenario;
   const stepSeconds = scenario.stepSeconds ?? periodSeconds;
   const input = steeringInputOf({ ...cluster, periodSeconds });
@@ -39,7 +52,8 @@ export function runClosedLoop(scenario: Scenario, method: Method): Run {
     if (method !== "bgp" && round > -warmUpRounds) {
       const reports = members.report(traffic(start - stepSeconds), network);
       const [liveRules, refusals] = [members.rules(), members.refusals()];
-      const changes = members.answer(steer({ ...input, method, reports, liveRules, refusals }));
+      const truth = { ...input, method, reports, liveRules, refusals };
+      const changes = members.answer(steer(intermediary?.present(truth) ?? truth));
       network.setRules(members.rules());
       if (round >= 0) rounds.push({ rules: liveRules.length, changes });
     }
@@ -48,6 +62,7 @@ export function runClosedLoop(scenario: Scenario, method: Method): Run {
       network.setTraffic(demands);
       if (round < 0) network.run(stepSeconds);
       else meter.run(demands, stepSeconds);
+      intermediary?.observe(network, members.rules(), time);
     }
   }
   return { ...meter.read(), rounds };
