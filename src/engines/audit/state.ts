@@ -3,7 +3,6 @@ import type { Measure } from "./input.js";
 
 // These are stored as JSON and read by later releases: a change of meaning needs a new `version`.
 // They are aliases, since an interface cannot be passed where JSON is expected.
-/* eslint-disable @typescript-eslint/consistent-type-definitions */
 
 /** All that one organisation said of one measure in one period. It counts as the mean of its samples. */
 export type Word = { period: number; evidence: number; samples: number };

@@ -4,6 +4,8 @@ import type { SubjectState } from "./state.js";
 import type { Voice } from "./subject.js";
 import { contradicts, FULL_WEIGHT } from "./witness.js";
 
+export const UNHEARD = "There are too few measurements to judge.";
+
 const MOST_QUOTED = 4;
 const FAULTS = { volume: "less volume", latency: "more latency", loss: "more loss" };
 
@@ -30,7 +32,7 @@ function conclusion({ voices, verdict, lasting }: Findings): string {
     case "trusted":
       return `No accusation stands, on the measurements of ${counted(voices.length, "organisation")}.`;
     case "unknown":
-      return "There are too few measurements to judge.";
+      return UNHEARD;
   }
 }
 

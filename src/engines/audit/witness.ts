@@ -13,6 +13,8 @@ const CONTRADICTION = 2;
 /** For how many periods a contradiction counts if it is not renewed. */
 export const MEMORY = 200;
 export const MOST_CONTRADICTIONS = 16;
+/** A witness up to this level has nothing against a subject: two wild samples can take it there. */
+const CONTENT = 2 * MOST_BLAME;
 
 export function newWitness(): WitnessState {
   return { version: 1, contradicted: [] };
@@ -28,7 +30,7 @@ export function weightOf({ contradicted }: WitnessState, subject: Asn, now: numb
 
 /** Whether it has lately measured one of the things that `complaint` is about, and has nothing against the subject. */
 export function contradicts(voice: Voice, complaint: Voice, now: number): boolean {
-  if (voice.level > MOST_BLAME) return false;
+  if (voice.level > CONTENT) return false;
   const kinds = complaint.accounts
     .filter(({ tally }) => tally.level >= RELEASE)
     .map(({ account }) => account.kind);
