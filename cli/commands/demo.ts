@@ -22,7 +22,7 @@ async function runDemo(flags: ServerOptions, stopped: () => Promise<void>): Prom
   const { newAdminToken, withInstallation } = await import("../installation.js");
   const { startApi } = await import("../../src/api/server.js");
   const { startWorker } = await import("../../jobs/worker.js");
-  const { demoCluster } = await import("../../src/lab/demo/cluster.js");
+  const { DEMO_LIAR, demoCluster } = await import("../../src/lab/demo/cluster.js");
   const { setUpDemo } = await import("../../src/lab/demo/set-up.js");
   const { startSimulation } = await import("../../src/lab/demo/simulation.js");
 
@@ -37,20 +37,26 @@ async function runDemo(flags: ServerOptions, stopped: () => Promise<void>): Prom
       );
       const logins = access.members.map((member) => ({ ...member, url }));
       parts.add(startSimulation(cluster, logins, narrator()));
-      if (flags.json) printJsonLine({ url, ...access });
-      else printText(welcome(url, dataDir, access));
+      if (flags.json) printJsonLine({ url, ...access, liar: DEMO_LIAR.asn });
+      else printText(welcome(url, dataDir, access, DEMO_LIAR));
       await stopped();
     },
   );
 }
 
-function welcome(url: string, dataDir: string, { adminToken, members }: DemoAccess): string {
+function welcome(
+  url: string,
+  dataDir: string,
+  { adminToken, members }: DemoAccess,
+  liar: { asn: number; factor: number },
+): string {
   const graphiql = (token: string) => `${new URL("/graphiql/", url).href}#token=${token}`;
   const asMembers = members
     .slice(0, 2)
     .map(({ asn, token }) => `  as AS${asn}:   ${graphiql(token)}`);
   return `Peerloom is running a demo cluster of ${members.length} fictional ASes. Their traffic is simulated;
 their reports and rules go through the real API, at ${url}
+AS${liar.asn} lies: it reports ${liar.factor} times its load. Its neighbours measure what really arrives.
 
 Open GraphiQL, which has example operations in its tabs:
 ${asMembers.join("\n")}
@@ -61,13 +67,14 @@ Things to try:
   2. Run MyNetwork twice, and see its reports change.
   3. Run Cluster as a member and as the admin: each sees only what it may.
   4. Run AskForPath as a member, and then MyQuotes.
+  5. Run Trust as the admin, and in a minute or two see the case against AS${liar.asn}.
 
 Every member's token is in demo.json, in ${dataDir}. Ctrl-C stops the demo.
 
 `;
 }
 
-/** Says now and then what the rules are worth. */
+/** Says now and then what the rules are worth, and when a case opens. */
 function narrator(): Observer {
   let seconds: Progress[] = [];
   const meanGbps = (of: (progress: Progress) => number) =>
@@ -81,6 +88,9 @@ function narrator(): Observer {
           `against ${meanGbps((each) => each.deliveredByBgp)} on plain BGP.`,
       );
       seconds = [];
+    },
+    onCase(asn, { openedAt }) {
+      warn(`A case against AS${asn} was opened at ${openedAt}. Run Trust as the admin to see why.`);
     },
     onTrouble(asn, error) {
       warn(`The simulated AS${asn} was stopped short: ${messageOf(error)}`);

@@ -57,6 +57,7 @@ describe("one demo, from its first start to its second", () => {
     expect(demo.ready).toMatchObject({
       url: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/graphql$/),
       adminToken: expect.any(String),
+      liar: 64512,
     });
     expect(new Set(demo.ready.members.map(({ asn }) => asn)).size).toBe(25);
     for (const { asn } of demo.ready.members) {
@@ -102,6 +103,22 @@ describe("one demo, from its first start to its second", () => {
       for (const item of all("items")) expect(item).not.toHaveProperty("code");
     },
   );
+
+  // The case takes over a minute, so test/lab/liars.test.ts follows the lie that far.
+  test("the liar's neighbours measure what it sends them", async () => {
+    const measuredOf = async ({ asn }) => {
+      const { viewer } = await demo
+        .member(asn)
+        .query(
+          "{ viewer { members(first: 1) { nodes { measurements { nodes { rate promise { subject } } } } } } }",
+        );
+      return viewer.members.nodes[0].measurements.nodes;
+    };
+    const measured = async () => (await Promise.all(demo.ready.members.map(measuredOf))).flat();
+    await expect
+      .poll(measured, { interval: 1_000 })
+      .toContainEqual({ rate: expect.any(Number), promise: { subject: demo.ready.liar } });
+  });
 
   test("a member whose token is revoked says so once, and the others carry on", async () => {
     const member = demo.member(64524);
@@ -150,4 +167,5 @@ test.each([
   const next = await startPeerloom(demoOn(dataDir));
   expect(await next.stop()).toBe(0);
   expect(next.output.stdout).toMatch(/as AS64500: +http:\S+\/graphiql\/#token=\S+/);
+  expect(next.output.stdout).toContain("AS64512 lies");
 });

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../src/engines/random.js";
 import type { LiveRule, SteeringInput } from "../../src/engines/steering/input.js";
 import { underProbation } from "../../src/engines/steering/probation.js";
-import { detourPromises } from "../../src/engines/steering/promises.js";
+import { detourPromises, type PromisesInput } from "../../src/engines/steering/promises.js";
 import { steer } from "../../src/engines/steering/steer.js";
 import { steeringInputOf } from "../../src/formats/cluster-steering.js";
 import { createFluidNetwork } from "../../src/lab/fluid-network.js";
@@ -83,6 +83,17 @@ describe("a neighbour's loss", () => {
   ])("is %s", (_, reports, loss) => {
     expect(promised(reports).loss).toEqual(loss);
   });
+});
+
+it("a neighbour does not answer for the load of rules that are about to be installed", () => {
+  const [rules, other] = [[live(1, 3)], live(1, 3, { prefix: parsePrefix(Q) })];
+  const reports = [sends(1, "4G"), sends(1, "6G", { prefix: Q })];
+  const input = clusterOf({ reports }, { liveRules: rules });
+  const lossBy = (more: Partial<PromisesInput>) =>
+    detourPromises({ input, rules, ...more })[0].loss;
+  expect(lossBy({})).toBe(0.01);
+  expect(lossBy({ planned: [other] })).toBeCloseTo(1 / 6);
+  expect(lossBy({ input: { ...input, liveRules: [...rules, other] } })).toBeCloseTo(1 / 6);
 });
 
 it("a rule that has come to loop promises nothing, and stops no round", () => {

@@ -32,23 +32,26 @@ export interface DetourPromise {
   loss: number | null;
 }
 
-/**
- * The promises behind each of the installed rules. `input` should have the reports as they were
- * made: a member on probation answers for what it said, and its neighbours carry all that it sends.
- */
-export function detourPromises({
-  input,
-  rules,
-}: {
+export interface PromisesInput {
+  /** With the reports as they were made: a member on probation answers for all that it said. */
   input: SteeringInput;
+  /** The installed rules, which are the ones that promise. */
   rules: Detour[];
-}): DetourPromise[] {
+  /** The round's own rules. Nobody is blamed for the load that they move before the next round. */
+  planned?: Detour[];
+}
+
+/** The promises behind each of the installed rules, whether or not the others come into force. */
+export function detourPromises({ input, rules, planned = [] }: PromisesInput): DetourPromise[] {
   const round = openRound(input);
-  const safe = withoutLoops(round, rules);
-  const { trunks, unmodelled } = outlookOf(atItsBusiest(input))([...safe]);
-  const passedShare = passedShareOf(input, trunks);
-  const ownRate = ownRateOf(round, rules);
-  const onwardHops = onwardHopsOf(round, rules);
+  const possible = [...rules, ...input.liveRules.filter(({ withdrawn }) => !withdrawn), ...planned];
+  const safe = withoutLoops(round, possible);
+  const outlook = outlookOf(atItsBusiest(input));
+  const { trunks, unmodelled } = outlook(rules.filter((rule) => safe.has(rule)));
+  const passedShare = passedShareOf(input, [...trunks, ...outlook([...safe]).trunks]);
+  const overrides = [...rules, ...overridesOf(input), ...planned];
+  const ownRate = ownRateOf(round, overrides);
+  const onwardHops = onwardHopsOf(round, rules, overrides);
   const [liveIn, unrated] = [slotsOf(input.liveRules), new Set(unmodelled)];
 
   function volumeOf(rule: Detour): number | null {
@@ -92,13 +95,14 @@ function atItsBusiest(input: SteeringInput): SteeringInput {
   return { ...input, reports: input.reports.map(busiest) };
 }
 
-/** The share of the steered traffic that gets across, by one link or by all. Undefined without any. */
+/** The least share of the steered traffic that gets across, by one link or by all, if there is any. */
 function passedShareOf({ links }: SteeringInput, trunks: TrunkLoad[]) {
   const parallel = groupBy(links, ({ from, to }) => pairKey(from, to));
-  const loads = new Map(trunks.map(({ from, to, load }) => [pairKey(from, to), load]));
+  const loads = groupBy(trunks, ({ from, to }) => pairKey(from, to));
   return (from: Asn, to: Asn, raise: (load: number) => number, link: string | null = null) => {
-    const [all, load] = [parallel.get(pairKey(from, to)), loads.get(pairKey(from, to))];
-    if (!all || load === undefined) return undefined;
+    const [all, outlooks] = [parallel.get(pairKey(from, to)), loads.get(pairKey(from, to))];
+    if (!all || !outlooks) return undefined;
+    const load = Math.max(...outlooks.map((trunk) => trunk.load));
     const steered = raise(all.reduce((rest, { background }) => rest - background, load));
     const room = all
       .filter(({ id }) => link === null || id === link)
@@ -108,9 +112,12 @@ function passedShareOf({ links }: SteeringInput, trunks: TrunkLoad[]) {
 }
 
 /** The least of its owner's own traffic that a rule moves, by the owner's reports. */
-function ownRateOf({ input, nesting, bgpOf }: Round, rules: Detour[]): (rule: Detour) => number {
+function ownRateOf(
+  { input, nesting, bgpOf }: Round,
+  overrides: Detour[],
+): (rule: Detour) => number {
   const reportsIn = slotsOf(input.reports);
-  const overridesIn = slotsOf([...rules, ...overridesOf(input)]);
+  const overridesIn = slotsOf(overrides);
   const sendingSeconds = BACKLOG_PERIODS * input.periodSeconds;
 
   function stated(asn: Asn, prefix: Prefix): number | undefined {
@@ -137,18 +144,22 @@ function ownRateOf({ input, nesting, bgpOf }: Round, rules: Detour[]): (rule: De
 }
 
 /** Where a rule's neighbour may send the traffic on. Nowhere, if it has not given all its rates. */
-function onwardHopsOf({ input, nesting, bgpOf }: Round, rules: Detour[]): (rule: Detour) => Asn[] {
+function onwardHopsOf(
+  { input, nesting, bgpOf }: Round,
+  rules: Detour[],
+  overrides: Detour[],
+): (rule: Detour) => Asn[] {
   const measured = measuredIn(input);
   for (const { asn, rate, backlogBytes } of input.reports)
     if (rate === null && backlogBytes) measured.delete(asn);
-  const [installedIn, liveIn] = [slotsOf(rules), slotsOf(overridesOf(input))];
+  const [installedIn, overridesIn] = [slotsOf(rules), slotsOf(overrides)];
 
   return ({ prefix, via: asn }) => {
     if (!measured.has(asn)) return [];
     return partsOf(prefix, nesting).flatMap((part) => {
       const overriding = nesting
         .outward(part)
-        .flatMap((each) => liveIn({ asn, prefix: each }) ?? []);
+        .flatMap((each) => overridesIn({ asn, prefix: each }) ?? []);
       const own = installedIn({ asn, prefix: part })?.map(({ via }) => via);
       return [...(own ?? bgpOf(part).nextHops(asn)), ...overriding.map(({ via }) => via)];
     });

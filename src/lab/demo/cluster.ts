@@ -3,7 +3,7 @@ import type { ClusterFile, FileOffer } from "../../formats/cluster-file.js";
 import { toMoney } from "../../net/money.js";
 import { parsePrefix } from "../../net/prefix.js";
 import { parseRate } from "../../net/rate.js";
-import { generateCluster, PAPER_SHAPE } from "../generated-cluster.js";
+import { generateCluster, labAsn, PAPER_SHAPE } from "../generated-cluster.js";
 import { type Demand, gravityTraffic } from "../traffic.js";
 
 const TREES =
@@ -14,6 +14,9 @@ const SEED = 1;
 const LOAD = 1_600e9;
 const SWING = 0.2;
 const SWING_SECONDS = 600;
+
+/** It reports `factor` times its load. It has detours through several neighbours, who can all tell. */
+export const DEMO_LIAR = { asn: labAsn(12), factor: 3 };
 
 /** The same fictional cluster every time. Every fifth member's prefix is IPv6. */
 export function demoCluster(): ClusterFile {

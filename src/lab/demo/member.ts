@@ -14,6 +14,7 @@ import type { Detour } from "../../engines/steering/input.js";
 import { type Asn, parseAsn } from "../../net/asn.js";
 import { codeOf } from "../../net/errors.js";
 import { parsePrefix } from "../../net/prefix.js";
+import { bearWitness, type OpenCase, type Sighting } from "./witness.js";
 
 /** A simulated network's side of the API. It knows no more than a real member would. */
 export interface SimulatedMember {
@@ -21,6 +22,8 @@ export interface SimulatedMember {
   /** The rules in its routers now. */
   installedRules(): Detour[];
   report(reports: ReportInput[]): Promise<void>;
+  /** It gives the open case against this member, if there is one. */
+  witness(sighting: Sighting): Promise<OpenCase | undefined>;
   close(): Promise<void>;
 }
 
@@ -102,6 +105,13 @@ export function joinAsMember(
         .request(SubmitReportsDocument, batch)
         .then(({ submitReports }) => accepted(submitReports))
         .catch(fail);
+    },
+    async witness(sighting) {
+      if (retired.signal.aborted) return undefined;
+      return bearWitness(client, asn, sighting).catch((error: unknown) => {
+        fail(error);
+        return undefined;
+      });
     },
     async close() {
       retired.abort();
