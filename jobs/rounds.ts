@@ -8,6 +8,7 @@ import {
   type Step,
 } from "../src/modules/rounds/service.js";
 import { runSteeringRound } from "../src/modules/steering/service.js";
+import { lockTrust, runAudit } from "../src/modules/trust/service.js";
 import {
   failOptimisation,
   reviewTunnels,
@@ -32,9 +33,9 @@ const lockItself = (tx: Tx, { id }: Round) => tx.lock(`round ${id}`);
 const PROCESSORS: Record<RoundKind, Processor> = {
   STEERING: {
     lock: lockItsCluster,
-    async run(tx, round, { checkTunnels, steer }) {
-      await reviewTunnels(tx, round.clusterId, checkTunnels);
-      return runSteeringRound(tx, round, steer);
+    async run(tx, round, engines) {
+      await reviewTunnels(tx, round.clusterId, engines.checkTunnels);
+      return runSteeringRound(tx, round, engines);
     },
   },
   NEGOTIATION: {
@@ -50,6 +51,10 @@ const PROCESSORS: Record<RoundKind, Processor> = {
     lock: lockItself,
     run: (tx, round, { balance }, step) => runOptimisation(tx, round, balance, step),
     fail: failOptimisation,
+  },
+  AUDIT: {
+    lock: (tx, { clusterId }) => lockTrust(tx, clusterId),
+    run: (tx, round, { audit }) => runAudit(tx, round, audit),
   },
 };
 

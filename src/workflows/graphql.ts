@@ -1,7 +1,10 @@
 import { OriginSetType } from "../modules/origins/graphql.js";
 import { ClusterType } from "../modules/registry/graphql.js";
-import { builder } from "../platform/graphql/builder.js";
+import { CaseType } from "../modules/trust/graphql.js";
+import type { Decision } from "../modules/trust/service.js";
+import { builder, describedEnum } from "../platform/graphql/builder.js";
 import { change, changeOnce, idempotencyKeyArg, shownOnce } from "../platform/graphql/mutations.js";
+import { decideCase } from "./decide-case.js";
 import { exportCluster, type ExportedCluster } from "./export-cluster.js";
 import { importCluster, type ImportedCluster, type ImportedMember } from "./import-cluster.js";
 import { type LoadedOrigins, loadOriginSets } from "./load-origins.js";
@@ -84,5 +87,28 @@ builder.mutationField("loadOriginSets", (t) =>
     errors: {},
     args: { ids: t.arg.idList({ required: true, description: "The staged sets." }) },
     resolve: change(loadOriginSets),
+  }),
+);
+
+const DecisionEnum = describedEnum<Decision>("Decision", "What an admin can do in a case.", {
+  DISMISS: "Closes an open case, and clears the accusations.",
+  WARN: "Upholds it, with no other effect on the accused's standing.",
+  PUT_ON_PROBATION: "Upholds it. Steering and the market then trust the accused less.",
+  EVICT: "Upholds it, and takes the accused, its rules, offers and tunnels out of the cluster.",
+  REINSTATE:
+    "Lifts the case's warning, probation or eviction. An evicted AS must then apply again.",
+});
+
+builder.mutationField("decideCase", (t) =>
+  t.field({
+    type: CaseType.ref,
+    description: "Decides a case, as an admin. Upholding a broken contract credits its buyer.",
+    errors: {},
+    args: {
+      id: t.arg.id({ required: true, description: "The case." }),
+      decision: t.arg({ type: DecisionEnum, required: true, description: "What to do." }),
+      reason: t.arg.string({ required: true, description: "Why. The accused is told." }),
+    },
+    resolve: change(decideCase),
   }),
 );

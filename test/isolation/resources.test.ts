@@ -182,6 +182,7 @@ async function eventsDue(viewer, subscription) {
     inquiryEvents: ["INQUIRY_", "QUOTE_"],
     optimisationEvents: ["OPTIMISATION_"],
     tunnelEvents: ["TUNNEL_"],
+    trustEvents: ["TRUST_", "CASE_", "STANDING_"],
   };
   const OR = nouns[subscription]?.map((startsWith) => ({ type: { startsWith } }));
   if (OR === undefined)

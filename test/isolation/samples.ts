@@ -3,6 +3,7 @@ import { IDENTITY } from "./samples/identity.js";
 import { MARKET } from "./samples/market.js";
 import { REGISTRY } from "./samples/registry.js";
 import { STEERING } from "./samples/steering.js";
+import { TRUST } from "./samples/trust.js";
 import { ADMINS } from "./samples/viewers.js";
 import { VIRTUAL_PEERING } from "./samples/virtual-peering.js";
 import { WEBHOOKS } from "./samples/webhooks.js";
@@ -18,6 +19,7 @@ export const SAMPLES = {
   ...STEERING,
   ...MARKET,
   ...VIRTUAL_PEERING,
+  ...TRUST,
   ...WEBHOOKS,
   ...IDENTITY,
 };

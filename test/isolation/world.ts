@@ -2,21 +2,14 @@ import { randomUUID } from "node:crypto";
 import { expect } from "vitest";
 import { processRound } from "../../jobs/rounds.js";
 import { balance } from "../../src/engines/balancing/balance.js";
-import { negotiate } from "../../src/engines/market/negotiate.js";
-import { steer } from "../../src/engines/steering/steer.js";
-import { checkTunnels } from "../../src/engines/steering/tunnels.js";
+import * as thread from "../../src/platform/engines/thread.js";
 import { authenticate } from "../../src/workflows/authenticate.js";
 import { diamond, EAST, importLab, issueToken, NORTH, SOUTH, WEST } from "../support/clusters.js";
 import { callerOf } from "../support/platform.js";
 
 const UUID = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/g;
 
-const ENGINES = {
-  steer: async (input) => steer(input),
-  negotiate: async (input) => negotiate(input),
-  checkTunnels: async (input) => checkTunnels(input),
-  balance: async (input, { onProgress }) => balance(input, onProgress),
-};
+const ENGINES = { ...thread, balance: async (input, { onProgress }) => balance(input, onProgress) };
 
 /**
  * Two clusters on one installation, and every kind of caller. The samples all belong to West:

@@ -1,13 +1,16 @@
 import { v7 as uuid } from "uuid";
 import type { MarketInput, MarketMethod, MarketResult } from "../../engines/market/input.js";
+import type { Asn } from "../../net/asn.js";
 import { secondsAfter } from "../../net/time.js";
 import type { Tx } from "../../platform/database/database.js";
 import type { Inquiry, Prisma, Round } from "../../platform/database/generated/client.js";
 import type { InquiryMethod } from "../../platform/database/generated/enums.js";
 import type { Engines } from "../../platform/engines/engines.js";
 import type { EventType } from "../../platform/events/catalogue.js";
+import { onProbation } from "../registry/service.js";
 import type { RoundOutcome, Step } from "../rounds/service.js";
 import { aboutInquiry, intervalOf, viewInquiry } from "./inquiries.js";
+import { hasSellerAmong, negotiateByStanding } from "./ranking.js";
 import { inquiryOf, loadMarket } from "./snapshot.js";
 
 export const QUOTE_SECONDS = 300;
@@ -31,7 +34,12 @@ async function update(
 }
 
 /** A path that is quoted already, as after a failed attempt, is not quoted twice. */
-async function storeQuotes(tx: Tx, inquiry: Inquiry, { quotes }: MarketResult): Promise<void> {
+async function storeQuotes(
+  tx: Tx,
+  inquiry: Inquiry,
+  { quotes }: MarketResult,
+  probation: Asn[],
+): Promise<void> {
   const { id: inquiryId, clusterId, memberId } = inquiry;
   const earlier = await tx.db.quote.findMany({ where: { inquiryId } });
   const known = new Set(
@@ -42,7 +50,11 @@ async function storeQuotes(tx: Tx, inquiry: Inquiry, { quotes }: MarketResult): 
   for (const quote of quotes) {
     const { path, price, latencyMs, loss } = quote;
     if (known.has([path, Number(price), latencyMs].join())) continue;
-    const [id, shown] = [uuid(), { inquiryId, path, price, latencyMs, loss, expiresAt }];
+    const sellerOnProbation = hasSellerAmong(quote, probation);
+    const [id, shown] = [
+      uuid(),
+      { inquiryId, path, price, latencyMs, loss, expiresAt, sellerOnProbation },
+    ];
     await tx.db.quote.create({ data: { id, clusterId, memberId, rank: rank++, ...shown } });
     await tx.db.quoteRoute.create({ data: { quoteId: id, clusterId, route: { ...quote } } });
     tx.announce({ type: "QUOTE_FOUND", ...aboutInquiry(inquiry), subjectId: id, data: shown });
@@ -66,6 +78,7 @@ export async function runNegotiation(
     inquiry,
     intervalOf(stored, new Date()),
   );
+  const probation = await onProbation(tx, round.clusterId);
   const seed = Number.parseInt(round.id.slice(-7), 16);
   const input: MarketInput = {
     method: METHODS[stored.method],
@@ -78,11 +91,11 @@ export async function runNegotiation(
 
   // The cheapest path is found long before its alternatives, and goes out first.
   if (input.method === "exact") {
-    const cheapest = await negotiate({ ...input, mostQuotes: 1 });
-    await step((own) => storeQuotes(own, stored, cheapest));
+    const cheapest = await negotiateByStanding(negotiate, { ...input, mostQuotes: 1 }, probation);
+    await step((own) => storeQuotes(own, stored, cheapest, probation));
   }
-  const result = await negotiate(input);
-  await storeQuotes(tx, stored, result);
+  const result = await negotiateByStanding(negotiate, input, probation);
+  await storeQuotes(tx, stored, result, probation);
   const { messages, proven, reason, relaxations } = result;
   await update(tx, stored.id, "INQUIRY_FINISHED", {
     status: "FINISHED",

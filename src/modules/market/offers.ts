@@ -163,6 +163,16 @@ export async function withdrawOffer(tx: ActorTx, { id }: { id: string }): Promis
   return offer;
 }
 
+/** The caller holds the cluster's lock, and sees all of it. */
+export async function withdrawOffersOf(tx: Tx, { id: memberId }: Member): Promise<void> {
+  const withdrawn = await tx.db.offer.updateManyAndReturn({
+    where: { memberId, withdrawnAt: null },
+    data: { withdrawnAt: new Date() },
+  });
+  for (const offer of withdrawn)
+    tx.announce({ type: "OFFER_WITHDRAWN", ...about(offer), data: view(offer) });
+}
+
 export async function importOffers(tx: Tx, members: Member[], offers: FileOffer[]): Promise<void> {
   const sellers = new Map(members.map((member) => [Number(member.asn), member]));
   const data = offers.map(({ asn, from, to, ...terms }, index) => {

@@ -11,6 +11,7 @@ import type {
   ProvisioningOrder,
 } from "../../platform/database/generated/client.js";
 import type { EventType } from "../../platform/events/catalogue.js";
+import { endPromises } from "../promises/service.js";
 import {
   freeHandoffs,
   holdLinks,
@@ -19,6 +20,7 @@ import {
   releaseLinks,
 } from "../registry/service.js";
 import { post } from "./ledger.js";
+import { recordPromises } from "./promises.js";
 import type { Market } from "./snapshot.js";
 
 // The capacity, orders and money beneath a contract. Callers hold the cluster's lock and see all of it.
@@ -161,6 +163,7 @@ export async function commitPath(tx: Tx, contract: Contract, now: Date): Promise
     "CHARGE",
     orders.map((order) => ({ order, amount: toMoney(order.price) })),
   );
+  await recordPromises(tx, contract, orders);
   announce(tx, "ORDER_COMMITTED", orders);
 }
 
@@ -189,6 +192,10 @@ export async function releasePath(
     data: { endedAt: now },
   });
   announce(tx, "ORDER_ENDED", ended);
+  await endPromises(
+    tx,
+    orders.map(({ id }) => id),
+  );
   await releaseLinks(tx, contract.id);
   await freeUnusedHandoffs(tx, contract.id);
 }

@@ -3,9 +3,15 @@ import { toMoney } from "../../net/money.js";
 import type { Tx } from "../../platform/database/database.js";
 import type { Contract, Round } from "../../platform/database/generated/client.js";
 import type { Engines } from "../../platform/engines/engines.js";
-import { listCommitments, loadRegistry, reconsiderRules } from "../registry/service.js";
+import {
+  listCommitments,
+  loadRegistry,
+  onProbation,
+  reconsiderRules,
+} from "../registry/service.js";
 import type { RoundOutcome } from "../rounds/service.js";
 import { end, hopsOf, lockContract, save } from "./lifecycle.js";
+import { negotiateByStanding } from "./ranking.js";
 import { commitPath, holdPath, placeOrders, releasePath } from "./reservations.js";
 import { inquiryOf, loadMarket, type Market } from "./snapshot.js";
 
@@ -107,13 +113,7 @@ async function findOtherPath(
       !market.policyOf(asn).acceptsByHand && !declined.some(({ seller }) => Number(seller) === asn),
   );
   const { links } = market;
-  const { quotes } = await negotiate({
-    method: "exact",
-    inquiry,
-    links,
-    offers,
-    mostQuotes: 1,
-    seed: 0,
-  });
+  const input = { method: "exact", inquiry, links, offers, mostQuotes: 1, seed: 0 } as const;
+  const { quotes } = await negotiateByStanding(negotiate, input, await onProbation(tx, clusterId));
   return quotes[0] && { quote: quotes[0], market };
 }

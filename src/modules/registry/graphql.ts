@@ -4,5 +4,6 @@ import "./graphql/links.js";
 import "./graphql/members.js";
 import "./graphql/preferences.js";
 import "./graphql/prefixes.js";
+import "./graphql/standing.js";
 
 export { actingAsArg, AgreementType, ClusterType, LinkType, MemberType } from "./graphql/types.js";

@@ -15,6 +15,7 @@ import { getCluster } from "./clusters.js";
 import { lockCluster, lockClusterOf, reconsiderPaths } from "./locks.js";
 import { removePrefixesOf } from "./prefixes.js";
 import { findInTopology, lockOwnMember, speaksFor } from "./seats.js";
+import { standingOf } from "./standing.js";
 
 type Act = "apply for" | "admit" | "decline" | "remove";
 
@@ -108,6 +109,9 @@ export async function admitMember(tx: ActorTx, { id }: { id: string }): Promise<
   const { clusterId, asn } = applicant;
   authorise(tx.actor, "CONFIGURE", { clusterId });
   advance(LIFECYCLE, applicant.status, "admit", "an AS");
+  if ((await standingOf(tx, clusterId, asn)) === "EVICTED") {
+    throw new Conflict(`AS${asn} was evicted; reinstate it in its case first`);
+  }
   const namesake = await findInTopology(tx, clusterId, asn);
   if (namesake?.status === "ACTIVE") throw new Conflict(`AS${asn} is already a member`);
   if (!applicant.lab) await checkNotMembers(tx, [Number(asn)]);
@@ -128,6 +132,12 @@ export async function leaveCluster(tx: ActorTx, { asn }: { asn: Asn }): Promise<
   const member = await lockOwnMember(tx, asn);
   authorise(tx.actor, "MANAGE", { organisationId: member.organisationId });
   return remove(tx, member);
+}
+
+/** Gives the member that had this ASN, unless it had left already. An admin has decided, and holds the lock. */
+export async function removeEvicted(tx: ActorTx, clusterId: string, asn: bigint) {
+  const member = await findInTopology(tx, clusterId, asn);
+  return member?.status === "ACTIVE" ? remove(tx, member) : null;
 }
 
 async function remove(tx: ActorTx, member: Member): Promise<Member> {

@@ -89,3 +89,12 @@ export function findInTopology(tx: Tx, clusterId: string, asn: number | bigint) 
 export async function isActiveMember(tx: Tx, id: string): Promise<boolean> {
   return (await tx.db.member.count({ where: { id, status: "ACTIVE" } })) > 0;
 }
+
+/** Each member's organisation, whether or not it has left. */
+export async function organisationsOf(
+  tx: Tx,
+  clusterId: string,
+): Promise<Map<string, string | null>> {
+  const members = await tx.db.member.findMany({ where: { clusterId } });
+  return new Map(members.map(({ id, organisationId }) => [id, organisationId]));
+}

@@ -23,7 +23,10 @@ export {
   findInTopology,
   isActiveMember,
   lockOwnMember,
+  organisationsOf,
   seatsOf,
   speaksFor,
 } from "./seats.js";
 export { loadRegistry, type Registry } from "./snapshot.js";
+export { removeEvicted } from "./members.js";
+export { onProbation, setStanding } from "./standing.js";

@@ -12,6 +12,7 @@ export const RoundKindEnum = describedEnum<RoundKind>("RoundKind", "The job that
   NEGOTIATION: "Looks for paths for one inquiry.",
   CONTRACT_REVIEW: "Finds another path for each contract that has lost its own, or fails it.",
   BALANCING: "Looks for tunnels that balance one member's inbound traffic.",
+  AUDIT: "Matches new measurements with promises, and updates trust scores.",
 });
 
 export const RoundStatusEnum = describedEnum<RoundStatus>(

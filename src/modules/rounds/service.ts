@@ -12,6 +12,7 @@ export const QUEUES: Record<RoundKind, string> = {
   NEGOTIATION: "negotiation",
   CONTRACT_REVIEW: "contract-review",
   BALANCING: "balancing",
+  AUDIT: "audit",
 };
 
 /** A round that has thrown, or taken its worker down, this often is given up. */
@@ -63,6 +64,17 @@ export async function setSchedule(
     create: { clusterId, kind, ...timing },
     update: timing,
   });
+}
+
+/** Like `setSchedule`, but a schedule that has this period is left as it is. */
+export async function ensureSchedule(
+  tx: Tx,
+  clusterId: string,
+  kind: RoundKind,
+  periodSeconds: number,
+) {
+  if (await tx.db.schedule.count({ where: { clusterId, kind, periodSeconds } })) return;
+  await setSchedule(tx, clusterId, kind, periodSeconds);
 }
 
 /** Queues the round of one schedule that is due, if there is one. Missed periods are not made up. */

@@ -2,6 +2,7 @@ import { audience } from "../../platform/access/audience.js";
 import type { Tx } from "../../platform/database/database.js";
 import type { Detour, Rule } from "../../platform/database/generated/client.js";
 import type { EventType } from "../../platform/events/catalogue.js";
+import { endPromises } from "../promises/service.js";
 import { Facts } from "./explanations.js";
 
 function announce(tx: Tx, type: EventType, detours: Detour[]): void {
@@ -43,5 +44,6 @@ export async function endDetours(tx: Tx, rules: Rule[]): Promise<void> {
     where: { ruleId: { in: accepted } },
     data: { endedAt: new Date() },
   });
+  await endPromises(tx, accepted);
   announce(tx, "DETOUR_ENDED", ended);
 }

@@ -61,3 +61,9 @@ export async function endRules(
   announce(tx, `RULE_${ending.status}`, ended);
   await endDetours(tx, ended);
 }
+
+/** Its own rules, and those that send it traffic. */
+export function withdrawRulesOf(tx: Tx, { id }: { id: string }): Promise<void> {
+  const ending = { status: "WITHDRAWN", endReason: "NOT_PERMITTED" } as const;
+  return endRules(tx, { OR: [{ memberId: id }, { viaId: id }] }, ending);
+}

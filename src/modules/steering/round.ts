@@ -1,4 +1,5 @@
 import { v7 as uuid } from "uuid";
+import { underProbation } from "../../engines/steering/probation.js";
 import type { PlannedRule, Withdrawal, WithdrawalReason } from "../../engines/steering/steer.js";
 import { found } from "../../net/errors.js";
 import { groupBy } from "../../net/grouping.js";
@@ -8,12 +9,13 @@ import type { Tx } from "../../platform/database/database.js";
 import type { Round, Rule } from "../../platform/database/generated/client.js";
 import type { RuleEndReason } from "../../platform/database/generated/enums.js";
 import type { Engines } from "../../platform/engines/engines.js";
-import { loadRegistry, type Registry } from "../registry/service.js";
+import { loadRegistry, onProbation, type Registry } from "../registry/service.js";
 import type { RoundOutcome } from "../rounds/service.js";
 import { startDetours } from "./detours.js";
 import { type Facts, factsFrom, storeExplanations } from "./explanations.js";
 import { announce, endRules, REFUSAL_SECONDS } from "./lifecycle.js";
 import { loadAutoAccepts } from "./policies.js";
+import { recordPromises } from "./promises.js";
 import { loadSteeringInput } from "./snapshot.js";
 
 /** A rule outlasts one late round. */
@@ -51,21 +53,23 @@ function lifetimeOf({ periodSeconds }: Registry): number {
 export async function runSteeringRound(
   tx: Tx,
   round: Round,
-  steer: Engines["steer"],
+  { steer, detourPromises }: Engines,
 ): Promise<RoundOutcome> {
   const registry = await loadRegistry(tx, round.clusterId);
   await passTime(tx, round.clusterId, registry);
-  const input = await loadSteeringInput(tx, round.clusterId, registry);
+  const reported = await loadSteeringInput(tx, round.clusterId, registry);
+  const input = underProbation(reported, await onProbation(tx, round.clusterId));
   const result = await steer(input);
 
   // Withdrawals are announced first, so an owner never holds two rules for one prefix.
   await withdraw(tx, result.withdrawals);
-  const storing = { tx, round, registry, factsOf: factsFrom(input) };
+  const storing = { tx, round, registry, factsOf: factsFrom(reported) };
   await renew(storing, result.rules);
   const proposed = await propose(
     storing,
     result.rules.filter(({ renews }) => renews === null),
   );
+  await recordPromises(tx, round.clusterId, reported, detourPromises);
   const owners = proposed.map(({ memberId }) => audience.member(memberId));
   return { method: input.method, input, result, audience: owners };
 }

@@ -5,6 +5,7 @@ import type { Round } from "../../platform/database/generated/client.js";
 import { getCluster } from "../registry/service.js";
 import { requestRound } from "../rounds/service.js";
 
+export { withdrawRulesOf } from "./lifecycle.js";
 export { runSteeringRound } from "./round.js";
 export { guardTunnels, unguardTunnel, unsafeTunnels } from "./tunnels.js";
 

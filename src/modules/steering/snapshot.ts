@@ -13,7 +13,7 @@ import { loadCommitted, type Registry } from "../registry/service.js";
 import { loadReports, withLinkLoads } from "../telemetry/service.js";
 import { loadPolicies } from "./policies.js";
 
-/** All that a steering round knows. The transaction must see the whole cluster. */
+/** All that a steering round knows, with reports as they were made. The transaction must see the whole cluster. */
 export async function loadSteeringInput(
   tx: Tx,
   clusterId: string,

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { SteeringInput } from "../../engines/steering/input.js";
+import { underProbation } from "../../engines/steering/probation.js";
 import type { SteeringResult } from "../../engines/steering/steer.js";
 import type { Asn } from "../../net/asn.js";
 import { at, Conflict, invalid } from "../../net/errors.js";
@@ -7,7 +8,7 @@ import { type BitsPerSecond, checkCapacity } from "../../net/rate.js";
 import { authorise } from "../../platform/access/actor.js";
 import { type ActorTx, wholeCluster } from "../../platform/database/database.js";
 import type { Context } from "../../platform/graphql/context.js";
-import { chooseSeat, loadRegistry, type Registry } from "../registry/service.js";
+import { chooseSeat, loadRegistry, onProbation, type Registry } from "../registry/service.js";
 import { getRound, loadRecord } from "../rounds/service.js";
 import { checkBatchSize, parseReports, type ReportInput } from "../telemetry/service.js";
 import { factsFrom } from "./explanations.js";
@@ -63,7 +64,10 @@ async function suppose(tx: ActorTx, clusterId: string, asn: Asn, supposed: Suppo
   const reports = parseReports(asn, reportInputs, capacity);
   const replaced = new Set(reports.map(({ prefix }) => prefix));
   const kept = input.reports.filter((report) => report.asn !== asn || !replaced.has(report.prefix));
-  return { ...input, reports: [...kept, ...reports] };
+  return underProbation(
+    { ...input, reports: [...kept, ...reports] },
+    await onProbation(tx, clusterId),
+  );
 }
 
 /** What a round would give a member if its own reports and links were otherwise. Nothing is stored. */

@@ -52,3 +52,11 @@ export async function reviewTunnels(
     if (reason) await planAgain(tx, await endTunnel(tx, tunnel, reason));
   }
 }
+
+/** Those that it asked for, and those that it is the source of. The caller holds the cluster's lock. */
+export async function endTunnelsOf(tx: Tx, { id }: { id: string }): Promise<void> {
+  const where = { endedAt: null, OR: [{ requesterId: id }, { sourceId: id }] };
+  for (const tunnel of await tx.db.tunnel.findMany({ where })) {
+    await planAgain(tx, await endTunnel(tx, tunnel, "MEMBER_LEFT"));
+  }
+}

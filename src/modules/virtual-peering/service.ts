@@ -1,3 +1,3 @@
-export { reviewTunnels } from "./review.js";
+export { endTunnelsOf, reviewTunnels } from "./review.js";
 export { failOptimisation, runOptimisation } from "./round.js";
 export { queueDueOptimisation } from "./schedules.js";

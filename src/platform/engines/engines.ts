@@ -62,6 +62,8 @@ export function startEngines(concurrency: number): Engines & { close(): Promise<
     steer: inThreads("steer"),
     whatIf: inThreads("whatIf"),
     negotiate: inThreads("negotiate"),
+    audit: inThreads("audit"),
+    detourPromises: inThreads("detourPromises"),
     checkTunnels: inThreads("checkTunnels"),
     balance: watched(inThreads("balance")),
     async close() {

@@ -3,7 +3,9 @@ import type { MessagePort } from "node:worker_threads";
 import { balance as search } from "../../engines/balancing/balance.js";
 import type { BalancingInput } from "../../engines/balancing/input.js";
 
+export { audit } from "../../engines/audit/audit.js";
 export { negotiate } from "../../engines/market/negotiate.js";
+export { detourPromises } from "../../engines/steering/promises.js";
 export { steer } from "../../engines/steering/steer.js";
 export { checkTunnels } from "../../engines/steering/tunnels.js";
 export { whatIf } from "../../engines/steering/what-if.js";

@@ -97,6 +97,15 @@ export const EVENT_TYPES = {
   TUNNEL_CHANGED: "A source changed a tunnel's head-ends.",
   TUNNEL_ENDED: "A tunnel, or the request for one, is over.",
   TUNNEL_REMOVED: "A tunnel is out of its source's routers.",
+  TRUST_CHANGED: "A trust score moved notably, or its verdict changed.",
+  TRUST_DISPUTE_LASTING:
+    "One organisation's word against a member has lasted, and admins may open a case.",
+  CASE_OPENED: "A case was opened against a member.",
+  CASE_CITED: "An open case got more evidence.",
+  CASE_ANSWERED: "The accused answered a case.",
+  CASE_DECIDED: "An admin decided a case.",
+  CASE_EXPORTED: "An admin exported a case.",
+  STANDING_CHANGED: "An AS was warned, put on probation, evicted or reinstated.",
   STEERING_POLICY_UPDATED: "A member changed its steering policy, paused or resumed.",
 };
 

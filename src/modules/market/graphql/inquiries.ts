@@ -63,7 +63,9 @@ const InquiryType = resource("Inquiry", {
 export const QuoteType = resource("Quote", {
   description: "A path at a fixed price. It reserves nothing until it is accepted.",
   table: "quotes",
-  order: { key: Prisma.sql`lpad(item.price::text, 20, '0') || lpad(item.rank::text, 4, '0')` },
+  order: {
+    key: Prisma.sql`item.seller_on_probation::int || lpad(item.price::text, 20, '0') || lpad(item.rank::text, 4, '0')`,
+  },
   find: (db, where) => db.quote.findMany({ where }),
 });
 
@@ -97,7 +99,7 @@ builder.objectFields(InquiryType.ref, (t) => ({
   proven: t.exposeBoolean("proven", {
     nullable: true,
     description:
-      "Whether it is proven that there is no cheaper path than its first quote, or no path.",
+      "Whether it is proven that there is no cheaper path than its cheapest quote, or no path.",
   }),
   reason: t.exposeString("reason", { nullable: true, description: "Why there is no quote." }),
   relaxations: t.field({
@@ -108,7 +110,8 @@ builder.objectFields(InquiryType.ref, (t) => ({
   createdAt: t.expose("createdAt", { type: "DateTime", description: "When it was made." }),
   quotes: t.field({
     type: QuoteType.connection,
-    description: "Its quotes, cheapest first.",
+    description:
+      "Its quotes, cheapest first, except that those with a seller on probation come last.",
     args: pageArgs(t.arg),
     resolve: ({ id }, args, ctx) => QuoteType.list(ctx, args, { of: [id, "inquiry_id"] }),
   }),
@@ -125,6 +128,9 @@ builder.objectFields(QuoteType.ref, (t) => ({
     description: "That of its offers and its links together.",
   }),
   loss: t.exposeFloat("loss", { description: "The share of packets that may be lost." }),
+  sellerOnProbation: t.exposeBoolean("sellerOnProbation", {
+    description: "Whether one of its sellers was on probation when it was made.",
+  }),
   expiresAt: t.expose("expiresAt", {
     type: "DateTime",
     description: "Until when it can be accepted.",

@@ -15,6 +15,7 @@ const KindEnum = describedEnum<LedgerKind>("LedgerKind", "Why money is owed.", {
   CHARGE: "A path was committed: the buyer owes the sellers.",
   CANCELLATION: "The buyer cancelled: the sellers owe it the time that was left.",
   CREDIT: "A path was lost: the sellers owe the buyer the time that was left.",
+  BREACH: "Admins upheld a case: a seller owes the buyer the time in which it broke its terms.",
 });
 
 const EntryType = resource("LedgerEntry", {
