@@ -3,7 +3,10 @@ import { delimiter, join } from "node:path";
 import { chromium, type Page } from "playwright-core";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { packagePath } from "../../src/platform/package-files.js";
-import { startDemo } from "../support/demo.js";
+import { importLab } from "../support/clusters.js";
+import { usePlatform } from "../support/platform.js";
+
+const platform = usePlatform({ worker: false });
 
 const executablePath = (process.env.PATH ?? "")
   .split(delimiter)
@@ -33,7 +36,7 @@ async function execute(page: Page, operation: string) {
 }
 
 test("GraphiQL opens with the examples and the schema, and loads nothing from elsewhere", async () => {
-  const { origin } = new URL((await startDemo()).url);
+  const { origin } = new URL(platform.url);
   const page = await newPage();
   const faults: string[] = [];
   page.on("pageerror", (error) => faults.push(error.message));
@@ -52,8 +55,8 @@ test("GraphiQL opens with the examples and the schema, and loads nothing from el
 });
 
 test("a link's token leaves the address bar, and serves queries and subscriptions", async () => {
-  const demo = await startDemo();
-  const address = new URL("/graphiql/", demo.url).href;
+  await importLab(platform);
+  const address = new URL("/graphiql/", platform.url).href;
   const page = await newPage();
   const frames: unknown[] = [];
   page.on("websocket", (socket) => {
@@ -61,7 +64,7 @@ test("a link's token leaves the address bar, and serves queries and subscription
     socket.on("framereceived", ({ payload }) => frames.push(JSON.parse(String(payload))));
   });
 
-  for (const token of ["an-earlier-token", demo.adminToken]) {
+  for (const token of ["an-earlier-token", platform.admin.token]) {
     await page.goto(`${address}#token=${token}`);
     await expect.poll(() => shownHeaders(page)).toContain(`Bearer ${token}`);
     expect(page.url()).toBe(address);
@@ -72,9 +75,11 @@ test("a link's token leaves the address bar, and serves queries and subscription
   await expect.poll(() => shownResult(page)).toContain('"Cluster"');
 
   await execute(page, "subscription CheckSocket { events { __typename } }");
-  await expect.poll(() => frames).toContainEqual(expect.objectContaining({ type: "next" }));
+  await expect
+    .poll(async () => (await importLab(platform)) && frames, { interval: 250 })
+    .toContainEqual(expect.objectContaining({ type: "next" }));
   expect(frames[0]).toEqual({
     type: "connection_init",
-    payload: { authorization: `Bearer ${demo.adminToken}` },
+    payload: { authorization: `Bearer ${platform.admin.token}` },
   });
 });

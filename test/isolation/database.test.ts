@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import pg from "pg";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { newAdminToken } from "../../cli/installation.js";
 import { startWorker } from "../../jobs/worker.js";
 import { startApi } from "../../src/api/server.js";
 import { createClosers } from "../../src/platform/closers.js";
-import { withConnection } from "../../src/platform/database/connect.js";
 import { openRuntime } from "../../src/platform/runtime.js";
 import { congestWest, importLab, WEST } from "../support/clusters.js";
 import { createTestDatabase, rowsOf } from "../support/database.js";
@@ -14,7 +14,10 @@ const platform = usePlatform();
 const ROLES = ["peerloom_app", "peerloom_worker", "peerloom_system"];
 const isPlumbing = ({ name }) =>
   name === "_prisma_migrations" || name.startsWith("peerloom_queue.");
+const sessions = new Map();
 let tables, lab;
+
+afterAll(() => Promise.all([...sessions.values()].map((client) => client.end())));
 
 beforeAll(async () => {
   for (let count = 0; count < 2; count++) {
@@ -31,16 +34,23 @@ beforeAll(async () => {
 });
 
 /** The rows that a statement gives to a role with these settings, or "denied". */
-function asRole(role, sql, settings = {}) {
-  return withConnection(platform.databaseUrl, async (client) => {
+async function asRole(role, sql, settings = {}) {
+  const key = JSON.stringify([role, settings]);
+  if (!sessions.has(key)) {
+    const client = new pg.Client(platform.databaseUrl);
+    sessions.set(key, client);
+    await client.connect();
     for (const [name, value] of Object.entries({ role, ...settings })) {
       await client.query("SELECT set_config($1, $2, false)", [name, value]);
     }
-    return client.query(sql).then(
+  }
+  return sessions
+    .get(key)
+    .query(sql)
+    .then(
       ({ rows }) => rows,
       (error) => (error.code === "42501" ? "denied" : Promise.reject(error)),
     );
-  });
 }
 
 test("every table has a forced policy, except the queue's and the migrations'", () => {

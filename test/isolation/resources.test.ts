@@ -243,7 +243,10 @@ describe("the number of SQL statements", () => {
     await platform.sql("UPDATE tokens SET last_used_at = now()");
     const statements = vi.spyOn(pg.Client.prototype, "query");
     await caller.query(query);
-    const { length } = statements.mock.calls;
+    // Where one transaction of reads ends and the next begins depends on timing.
+    const { length } = statements.mock.calls.filter(
+      ([statement]) => !/^(BEGIN|COMMIT)|set_config/.test(statement.text ?? statement),
+    );
     statements.mockRestore();
     expect(length).toBeGreaterThan(0);
     return length;

@@ -10,11 +10,14 @@ export interface TestDatabase {
 /** The Redis for integration tests. Without one they use the queue's Postgres back end. */
 export const testRedisUrl = process.env.TEST_REDIS_URL || undefined;
 
-/** An empty database, with no migrations applied, on the run's shared Postgres. */
-export async function createTestDatabase(): Promise<TestDatabase> {
+/** A database on the run's shared Postgres: empty, or copied from one that has been migrated. */
+export async function createTestDatabase({ migrated = false } = {}): Promise<TestDatabase> {
   const server = inject("postgresUrl");
   const name = `test_${randomBytes(8).toString("hex")}`;
-  await withConnection(server, (client) => client.query(`CREATE DATABASE ${name}`));
+  const template = migrated ? inject("migratedTemplate") : "DEFAULT";
+  await withConnection(server, (client) =>
+    client.query(`CREATE DATABASE ${name} TEMPLATE ${template}`),
+  );
   return {
     url: new URL(name, server).href,
     async drop() {

@@ -4,14 +4,18 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestProject } from "vitest/node";
 import { withConnection } from "../../src/platform/database/connect.js";
+import { migrate } from "../../src/platform/database/migrate.js";
 import { startEmbeddedPostgres } from "../../src/platform/embedded-postgres/index.js";
 import { packagePath } from "../../src/platform/package-files.js";
 
 declare module "vitest" {
   interface ProvidedContext {
     postgresUrl: string;
+    migratedTemplate: string;
   }
 }
+
+const TEMPLATE = "migrated";
 
 /** Builds whatever is stale, and starts the one Postgres that the whole run shares. */
 export default async function setUp(project: TestProject): Promise<() => Promise<void>> {
@@ -21,7 +25,10 @@ export default async function setUp(project: TestProject): Promise<() => Promise
   await withConnection(postgres.url, async (client) => {
     await client.query("ALTER SYSTEM SET fsync = off");
     await client.query("SELECT pg_reload_conf()");
+    await client.query(`CREATE DATABASE ${TEMPLATE}`);
   });
+  await migrate(new URL(TEMPLATE, postgres.url).href);
+  project.provide("migratedTemplate", TEMPLATE);
   project.provide("postgresUrl", postgres.url);
   return async () => {
     await postgres.stop();

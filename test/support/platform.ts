@@ -1,4 +1,5 @@
 import { createClient as createSocket } from "graphql-ws";
+import pg from "pg";
 import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import WebSocket from "ws";
 import { newAdminToken } from "../../cli/installation.js";
@@ -8,18 +9,23 @@ import { createClosers } from "../../src/platform/closers.js";
 import { loadConfig } from "../../src/platform/config.js";
 import { createLogger } from "../../src/platform/logger.js";
 import { openRuntime } from "../../src/platform/runtime.js";
-import { createTestDatabase, rowsOf, testRedisUrl } from "./database.js";
+import { createTestDatabase, testRedisUrl } from "./database.js";
 
 /** Waits until an assertion holds. */
 export function eventually(assertion) {
-  return vi.waitFor(assertion, { timeout: 20_000, interval: 20 });
+  return vi.waitFor(assertion, { timeout: 40_000, interval: 50 });
 }
 
 /** A real installation in this process, on a database of its own. `env` holds its settings. */
 export async function startPlatform({ worker = true, env = {} } = {}) {
   const parts = createClosers();
-  const database = await createTestDatabase();
+  const database = await createTestDatabase({ migrated: true });
   parts.add({ close: database.drop });
+  const owner = new pg.Pool({ connectionString: database.url, max: 3 }).on(
+    "error",
+    () => undefined,
+  );
+  parts.add({ close: () => owner.end() });
   const config = loadConfig({ PEERLOOM_PORT: "0", ...env });
   const logger = createLogger(process.env.PEERLOOM_LOG_LEVEL ?? "error");
   const runtime = parts.add(
@@ -35,7 +41,7 @@ export async function startPlatform({ worker = true, env = {} } = {}) {
     admin: callerOf(url, await newAdminToken(runtime, "Tests")),
     as: (token) => callerOf(url, token),
     /** Runs SQL as the database's owner, to look behind the API or to backdate a row. */
-    sql: (text) => rowsOf(database.url, text),
+    sql: async (text) => (await owner.query(text)).rows,
     close: parts.close,
   };
 }

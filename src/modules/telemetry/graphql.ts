@@ -4,7 +4,7 @@ import { equals, given } from "../../platform/database/listing.js";
 import { builder } from "../../platform/graphql/builder.js";
 import { pageArgs } from "../../platform/graphql/connections.js";
 import type { Context } from "../../platform/graphql/context.js";
-import { changeOnce, idempotencyKeyArg } from "../../platform/graphql/mutations.js";
+import { asItWas, changeOnce, idempotencyKeyArg } from "../../platform/graphql/mutations.js";
 import { resource } from "../../platform/graphql/resource.js";
 import { actingAsArg, ClusterType, LinkType, MemberType } from "../registry/graphql.js";
 import { type Receipt, staleBefore, submitReports } from "./service.js";
@@ -186,9 +186,6 @@ builder.mutationField("submitReports", (t) =>
       ...actingAsArg(t.arg),
       ...idempotencyKeyArg(t.arg),
     },
-    resolve: changeOnce(submitReports, {
-      keep: (receipt) => ({ ...receipt }),
-      recall: (kept) => Promise.resolve(KeptReceipt.parse(kept)),
-    }),
+    resolve: changeOnce(submitReports, asItWas(KeptReceipt)),
   }),
 );

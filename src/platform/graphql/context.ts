@@ -9,6 +9,7 @@ import type { Engines } from "../engines/engines.js";
 import { type EventFilter, followEvents, positionOf } from "../events/feed.js";
 import type { EventHub } from "../events/hub.js";
 import type { RateLimiter } from "../rate-limit.js";
+import { createTransactions } from "./transactions.js";
 
 /** Is told of the rows that a list is about to give, and throws once a result has too many. */
 export type RowMeter = (rows: number, list: GraphQLResolveInfo) => void;
@@ -53,24 +54,13 @@ export function createContext(source: ContextSource): Context {
   let knownActor: Promise<Actor> | undefined;
   let generation = {};
   let meter = source.createMeter?.();
-  let lastTurn: Promise<unknown> = Promise.resolve();
+  const transactions = createTransactions(database, requestId);
 
   const actor = () => (knownActor ??= authenticate());
 
-  /** An operation takes one connection at a time, however wide it is. */
-  function transaction<T>(work: (tx: ActorTx) => Promise<T>): Promise<T> {
-    const turn = lastTurn.then(async () => {
-      const caller = await actor();
-      return database.transaction({ role: "app", actor: caller }, (tx) =>
-        work({ ...tx, actor: caller, requestId }),
-      );
-    });
-    lastTurn = turn.catch(() => undefined);
-    return turn;
-  }
-
   async function read<T>(work: (tx: ActorTx) => Promise<T>): Promise<T> {
-    if (hasScope(await actor(), "READ")) return transaction(work);
+    const caller = await actor();
+    if (hasScope(caller, "READ")) return transactions.read(caller, work);
     throw new Forbidden("this needs a token with the READ scope");
   }
 
@@ -82,7 +72,8 @@ export function createContext(source: ContextSource): Context {
     actor,
     read,
     async change(work) {
-      const result = await source.takeTurn(await actor(), () => transaction(work));
+      const caller = await actor();
+      const result = await source.takeTurn(caller, () => transactions.change(caller, work));
       knownActor = undefined;
       generation = {};
       return result;

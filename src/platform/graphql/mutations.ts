@@ -39,6 +39,13 @@ export function byId<Row extends { id: string }>(type: {
   return { keep: ({ id }) => id, recall: (id, ctx) => type.require(ctx, z.string().parse(id)) };
 }
 
+/** For a receipt: a few plain values, which a repeat gets again. */
+export function asItWas<Result extends Prisma.InputJsonObject>(
+  shape: z.ZodType<Result>,
+): Memory<Result> {
+  return { keep: (result) => result, recall: (kept) => shape.parseAsync(kept) };
+}
+
 /** A result with a secret in it is not kept, so a repeat learns only what was made. */
 export function shownOnce<Result>(describe: (result: Result) => string): Memory<Result> {
   return {

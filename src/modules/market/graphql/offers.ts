@@ -5,6 +5,7 @@ import { equals, given } from "../../../platform/database/listing.js";
 import { builder } from "../../../platform/graphql/builder.js";
 import { pageArgs } from "../../../platform/graphql/connections.js";
 import {
+  asItWas,
   byId,
   change,
   changeOnce,
@@ -151,10 +152,7 @@ builder.mutationFields((t) => {
       description: "Makes an offer for each ordered pair of your neighbours that has none.",
       errors: {},
       args: { terms: terms(), ...actingAsArg(t.arg), ...idempotencyKeyArg(t.arg) },
-      resolve: changeOnce(createOffersForAllNeighbours, {
-        keep: ({ created }) => created,
-        recall: (kept) => Promise.resolve({ created: z.number().parse(kept) }),
-      }),
+      resolve: changeOnce(createOffersForAllNeighbours, asItWas(z.object({ created: z.number() }))),
     }),
     updateOffer: t.field({
       type: OfferType.ref,

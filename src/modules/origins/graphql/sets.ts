@@ -1,7 +1,9 @@
 import type { ArgBuilder } from "@pothos/core";
+import { z } from "zod";
 import type { OriginSet } from "../../../platform/database/generated/client.js";
+import { OriginSource } from "../../../platform/database/generated/enums.js";
 import { builder, describedEnum, type SchemaTypes } from "../../../platform/graphql/builder.js";
-import { change } from "../../../platform/graphql/mutations.js";
+import { asItWas, changeOnce, idempotencyKeyArg } from "../../../platform/graphql/mutations.js";
 import { listLoadedSets, stageOriginSet } from "../sets.js";
 import { addHolders, addRoas } from "../uploads.js";
 
@@ -74,6 +76,16 @@ builder.queryField("originSets", (t) =>
   }),
 );
 
+const KeptSet = z.object({
+  id: z.string(),
+  source: z.enum(OriginSource),
+  entries: z.number(),
+  received: z.number(),
+  generatedAt: z.coerce.date().nullable(),
+  stagedAt: z.coerce.date(),
+  loadedAt: z.coerce.date().nullable(),
+});
+
 builder.mutationFields((t) => ({
   stageOriginSet: t.field({
     type: OriginSetType,
@@ -90,8 +102,9 @@ builder.mutationFields((t) => ({
       force: t.arg.boolean({
         description: "Takes it even if it is older than the loaded set, or over a tenth smaller.",
       }),
+      ...idempotencyKeyArg(t.arg),
     },
-    resolve: change(stageOriginSet),
+    resolve: changeOnce(stageOriginSet, asItWas(KeptSet)),
   }),
   addRoas: t.field({
     type: OriginSetType,
@@ -100,8 +113,9 @@ builder.mutationFields((t) => ({
     args: {
       ...setIdArg(t.arg),
       roas: t.arg({ type: [RoaInput], required: true, description: "At most 10,000." }),
+      ...idempotencyKeyArg(t.arg),
     },
-    resolve: change(addRoas),
+    resolve: changeOnce(addRoas, asItWas(KeptSet)),
   }),
   addHolders: t.field({
     type: OriginSetType,
@@ -111,7 +125,8 @@ builder.mutationFields((t) => ({
     args: {
       ...setIdArg(t.arg),
       holders: t.arg({ type: [HolderInput], required: true, description: "At most 10,000." }),
+      ...idempotencyKeyArg(t.arg),
     },
-    resolve: change(addHolders),
+    resolve: changeOnce(addHolders, asItWas(KeptSet)),
   }),
 }));

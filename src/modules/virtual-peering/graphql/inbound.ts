@@ -1,5 +1,6 @@
+import { z } from "zod";
 import { builder } from "../../../platform/graphql/builder.js";
-import { change } from "../../../platform/graphql/mutations.js";
+import { asItWas, changeOnce, idempotencyKeyArg } from "../../../platform/graphql/mutations.js";
 import { actingAsArg } from "../../registry/graphql.js";
 import { INTERVALS_KEPT, MAX_FLOWS, submitInboundTraffic } from "../inbound.js";
 
@@ -36,7 +37,8 @@ builder.mutationField("submitInboundTraffic", (t) =>
       durationSeconds: t.arg.int({ required: true, description: "How long it was." }),
       flows: t.arg({ type: [FlowInput], required: true, description: `Up to ${MAX_FLOWS}.` }),
       ...actingAsArg(t.arg),
+      ...idempotencyKeyArg(t.arg),
     },
-    resolve: change(submitInboundTraffic),
+    resolve: changeOnce(submitInboundTraffic, asItWas(z.object({ intervals: z.number() }))),
   }),
 );
