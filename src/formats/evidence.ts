@@ -9,7 +9,7 @@ import type { Cell, TableOptions } from "./table-columns.js";
 import { type AsnNotation, parseAsnCell, type Units } from "./table-numbers.js";
 import { type TimeOptions, timeReader } from "./table-times.js";
 
-export const MAX_EVIDENCE_ROWS = 5_000_000;
+const MAX_EVIDENCE_ROWS = 2_000_000;
 
 const COLUMNS = {
   time: ["time", "timestamp", "period", "round", "date"],

@@ -1,3 +1,4 @@
+import { obtain } from "../../net/grouping.js";
 import { copyAccount, OPEN_WORDS, openAccount, record, settle, tallyOf } from "./account.js";
 import type { Observation } from "./input.js";
 import type { Account, SubjectState, Tally } from "./state.js";
@@ -57,15 +58,17 @@ export function hear(state: SubjectState, period: number, observations: Observat
     state.latest = period;
   }
   const { accounts } = state;
-  const known = accounts.length;
+  const opened = new Map<string, Account>();
   for (const observation of observations) {
     const { organisation, kind } = observation;
-    let account = accounts.find((each) => each.organisation === organisation && each.kind === kind);
-    if (!account) accounts.push((account = openAccount(organisation, kind)));
+    const account =
+      accounts.find((each) => each.organisation === organisation && each.kind === kind) ??
+      obtain(opened, `${kind} ${organisation}`, () => openAccount(organisation, kind));
     record(account, observation);
   }
+  for (const account of opened.values()) accounts.push(account);
+  if (opened.size > 0) accounts.sort(byName);
   for (const account of accounts) settle(account, OPEN_WORDS);
-  if (accounts.length > known) accounts.sort(byName);
   if (accounts.length > MOST_ACCOUNTS) state.accounts = mostTelling(state);
 }
 
