@@ -43,6 +43,12 @@ export function studyCommand(): Command {
           "count the tunnels that balance multi-homed stubs, by the exact and genetic methods",
         )
         .option("--caida <file>", "CAIDA AS relationships, in place of a generated graph"),
+    )
+    .addCommand(
+      framed(
+        "trust",
+        async () => (await import("../../src/lab/trust/study.js")).trustStudy,
+      ).description("measure how surely and how soon audits catch liars, and spare honest members"),
     );
 }
 

@@ -20,6 +20,8 @@ const LEGEND_ROW = 22;
 const LEGEND_INDENT = 36;
 const LETTER = 7;
 const MOST_TICKS = 8;
+/** The share of an axis that a label needs. */
+const TICK_ROOM = 0.04;
 
 /** A plot as a file of its own, with a white ground so that it also reads on a dark page. */
 export function renderSvg(plot: Plot): string {
@@ -51,11 +53,18 @@ function seriesOptions({ kind, x, y, series }: SeriesPlot): Observable.PlotOptio
     marginRight: Math.max(LAYOUT.marginRight, legendWidth),
     x: {
       ...scaleOf(x),
-      ...(xs.length <= MOST_TICKS && { ticks: xs, tickFormat: (tick: number) => `${tick}` }),
+      ...(fitAsTicks(xs, x) && { ticks: xs, tickFormat: (tick: number) => `${tick}` }),
     },
     y: { ...scaleOf(y), grid: true, nice: true, labelOffset: LAYOUT.marginLeft - 8 },
     marks: series.map((each, row) => marksOf(each, kind, row, series)),
   };
+}
+
+function fitAsTicks(values: number[], { log }: Axis): boolean {
+  if (values.length > MOST_TICKS) return false;
+  const places = values.map((value) => (log ? Math.log(value) : value)).sort((a, b) => a - b);
+  const room = TICK_ROOM * (Math.max(...places) - Math.min(...places));
+  return places.every((place, index) => place - (places[index - 1] ?? -Infinity) >= room);
 }
 
 function scaleOf({ label, log }: Axis): Observable.ScaleOptions {
