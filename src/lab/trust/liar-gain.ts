@@ -59,7 +59,7 @@ export function liarGain(options: StudyOptions): StudyResult {
     options.onProgress({ stage: "What a liar gains", done, total: seeds.length });
     return design.methods.flatMap((method) => trialsOf(design, seed, method));
   });
-  const alike = groupBy(trials, ({ method, factor, audited }) => `${method} ${factor} ${audited}`);
+  const alike = groupBy(trials, ({ method, factor, audited }) => [method, factor, audited].join());
   const table = tableOf(
     { id: "liar-gain", title: "What a liar gains, against being honest" },
     [
