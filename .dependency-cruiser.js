@@ -15,7 +15,7 @@ const LAYERS = [
   "src/net",
 ];
 const SERVER = ["jobs", "src/api", "src/workflows", "src/modules", "src/platform"];
-const OFFLINE_COMMANDS = ["audit", "balance", "quote", "routes", "steer", "study"];
+const OFFLINE_COMMANDS = ["audit", "balance", "quote", "routes", "steer", "study", "verify-case"];
 
 /** @param {string[]} folders */
 const within = (folders) => `^(${folders.join("|")})/`;

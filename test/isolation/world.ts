@@ -6,6 +6,7 @@ import * as thread from "../../src/platform/engines/thread.js";
 import { authenticate } from "../../src/workflows/authenticate.js";
 import { diamond, EAST, importLab, issueToken, NORTH, SOUTH, WEST } from "../support/clusters.js";
 import { callerOf } from "../support/platform.js";
+import { FAR } from "./samples/viewers.js";
 
 const UUID = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/g;
 
@@ -16,7 +17,15 @@ const ENGINES = { ...thread, balance: async (input, { onProgress }) => balance(i
  * `owner` is West, `party` is its neighbour South, and `member` is East, which is not adjacent to it.
  */
 export async function createWorld(platform) {
-  const lab = await importLab(platform, diamond({ name: "marker-cluster" }));
+  const { members, links } = diamond();
+  const lab = await importLab(
+    platform,
+    diamond({
+      name: "marker-cluster",
+      members: [...members, { asn: FAR }],
+      links: [...links, { a: NORTH, b: FAR, relationship: "peer", capacity: "10G" }],
+    }),
+  );
   const pair = {
     members: [{ asn: 65001 }, { asn: 65002 }],
     links: [{ a: 65001, b: 65002, relationship: "peer", capacity: "1G" }],

@@ -114,15 +114,18 @@ describe("a measurement", () => {
 });
 
 describe("an audit", () => {
-  test("runs on a schedule, and reads only what is new", async () => {
+  test("runs on a schedule, reads only what is new, and carries on when the cluster's period changes", async () => {
     const lab = await withContract(platform);
     await lab.testify(BUYER, FIRST, { latencyMs: 4.1 });
     await platform.sql(
       `UPDATE schedules SET due_at = now() WHERE cluster_id = '${lab.id}' AND kind = 'AUDIT'`,
     );
     await eventually(async () => expect(await lab.trustOf(FIRST)).toEqual({ verdict: "TRUSTED" }));
+    await platform.admin.mutate(`updateCluster(id: "${lab.id}", periodSeconds: 1800)`);
+    const { confidence } = await lab.trustOf(FIRST, "confidence");
     await lab.testify(BUYER, FIRST, { latencyMs: 4.1 }, [15, 17]);
     await lab.audit();
+    expect((await lab.trustOf(FIRST, "confidence")).confidence).toBeGreaterThan(confidence);
     expect(
       await platform.sql(`SELECT jsonb_array_length(input -> 'observations') AS read FROM round_records
         WHERE cluster_id = '${lab.id}' AND input ? 'observations' ORDER BY round_id`),

@@ -66,15 +66,20 @@ export async function setSchedule(
   });
 }
 
-/** Like `setSchedule`, but a schedule that has this period is left as it is. */
+/** Like `setSchedule`, but a schedule that is there is left as it is. Gives its period. */
 export async function ensureSchedule(
   tx: Tx,
   clusterId: string,
   kind: RoundKind,
   periodSeconds: number,
-) {
-  if (await tx.db.schedule.count({ where: { clusterId, kind, periodSeconds } })) return;
-  await setSchedule(tx, clusterId, kind, periodSeconds);
+): Promise<number> {
+  const dueAt = secondsAfter(new Date(), periodSeconds);
+  await tx.db.schedule.createMany({
+    data: { clusterId, kind, periodSeconds, dueAt },
+    skipDuplicates: true,
+  });
+  const where = { clusterId_kind: { clusterId, kind } };
+  return (await tx.db.schedule.findUniqueOrThrow({ where })).periodSeconds;
 }
 
 /** Queues the round of one schedule that is due, if there is one. Missed periods are not made up. */

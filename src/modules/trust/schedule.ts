@@ -6,15 +6,15 @@ import { ensureSchedule, requestRound } from "../rounds/service.js";
 /** An audit comes every second steering period, within these. */
 const PERIODS = { min: 10, max: 3_600 };
 
-export async function auditPeriodSeconds(tx: Tx, clusterId: string): Promise<number> {
-  const { periodSeconds } = await getCluster(tx, clusterId);
-  return Math.min(PERIODS.max, Math.max(PERIODS.min, 2 * periodSeconds));
-}
-
-/** A cluster's audits start with its first measurement. */
-export function ensureAudits(tx: Tx, clusterId: string): Promise<void> {
+/**
+ * Starts a cluster's audits if it has none, and gives their period in seconds. That never changes
+ * afterwards, because the engine's memory and the evidence count time in those periods.
+ */
+export function ensureAudits(tx: Tx, clusterId: string): Promise<number> {
   return tx.as(wholeCluster(clusterId), async () => {
-    await ensureSchedule(tx, clusterId, "AUDIT", await auditPeriodSeconds(tx, clusterId));
+    const { periodSeconds } = await getCluster(tx, clusterId);
+    const wanted = Math.min(PERIODS.max, Math.max(PERIODS.min, 2 * periodSeconds));
+    return ensureSchedule(tx, clusterId, "AUDIT", wanted);
   });
 }
 

@@ -7,7 +7,7 @@ import type { Tx } from "../../platform/database/database.js";
 import type { Measurement as Stored } from "../../platform/database/generated/client.js";
 import { loadPromises } from "../promises/service.js";
 import { organisationsOf } from "../registry/service.js";
-import { auditPeriodSeconds } from "./schedule.js";
+import { ensureAudits } from "./schedule.js";
 
 /** A round takes this many of the oldest new measurements, and leaves any others to the next. */
 export const MEASUREMENTS_A_ROUND = 20_000;
@@ -59,7 +59,7 @@ export async function loadNews(tx: Tx, clusterId: string) {
   );
 
   const input: MatchInput = {
-    periodMs: 1000 * (await auditPeriodSeconds(tx, clusterId)),
+    periodMs: 1000 * (await ensureAudits(tx, clusterId)),
     // A subject's own organisation is no witness for or against it, but its baselines still serve.
     measurements: news.filter(({ promiseId }) => !ownWord.has(promiseId)).map(plain),
     baselines: baselines.map(plain),

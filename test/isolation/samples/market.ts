@@ -1,17 +1,17 @@
-import { EAST, NORTH, SOUTH, WEST } from "../../support/clusters.js";
-import { ADMINS, ofMember, OWNER, PARTIES } from "./viewers.js";
+import { NORTH, SOUTH, WEST } from "../../support/clusters.js";
+import { ADMINS, FAR, ofMember, OWNER, PARTIES } from "./viewers.js";
 
 const terms = (price) => `terms: { capacity: "5G", latencyMs: 1, pricePerGbpsHour: "${price}" }`;
 const POLICY = { selection: "... on SellingPolicy { acceptsByHand }" };
 
-/** West buys a path to East from North, whose price no viewer may learn but as West's total. */
+/** West buys a path from North, whose price no viewer may learn but as West's total. */
 async function inquire({ act, owner, north, runRounds }, more = "") {
   await act(north, `createOffersForAllNeighbours(asn: ${NORTH}, ${terms("7771.0008")})`, {
     selection: "... on OfferReceipt { created }",
   });
   const { id } = await act(
     owner,
-    `createInquiry(asn: ${WEST}, destination: ${EAST}, rate: "1M", durationSeconds: 3600, ${more})`,
+    `createInquiry(asn: ${WEST}, destination: ${FAR}, rate: "1M", durationSeconds: 3600, ${more})`,
   );
   await runRounds();
   return id;
@@ -62,7 +62,7 @@ export const MARKET = {
       // A second, dearer and faster offer, so that an inquiry has two quotes.
       await world.act(
         world.north,
-        `createOffer(ingress: ${WEST}, egress: ${EAST},
+        `createOffer(ingress: ${WEST}, egress: ${FAR},
           terms: { capacity: "5G", latencyMs: 0.7, pricePerGbpsHour: "9000" })`,
       );
     },

@@ -16,3 +16,6 @@ export const ofMember = async (caller, list) => {
   );
   return viewer.members.nodes[0].list.nodes[0].id;
 };
+
+/** A member behind North, to which West can buy a path that no other viewer is on. */
+export const FAR = 64510;
