@@ -27,20 +27,19 @@ export function createTransactions(database: Database, requestId: string) {
 
   /** A read that fails ends the transaction, in whatever state it left it. The others get a new one. */
   async function serveReads(): Promise<void> {
-    let read = reads.shift();
-    if (!read) return;
-    const { actor } = read;
+    const actor = reads[0]?.actor;
+    if (!actor) return;
     try {
       await open(actor, async (tx) => {
-        while (read) {
-          await read.run(tx);
+        while (reads[0]?.actor === actor) {
+          await reads[0].run(tx);
+          reads.shift();
           // Its result may lead to the reads of the query's next level.
           if (reads.length === 0) await nextTurn();
-          read = reads[0]?.actor === actor ? reads.shift() : undefined;
         }
       });
     } catch (error) {
-      read?.fail(error);
+      reads.shift()?.fail(error);
     }
   }
 
