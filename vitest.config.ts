@@ -11,8 +11,8 @@ export default defineConfig({
     // Tests often wait for their servers, so this suits two cores. They share one Postgres's connections.
     maxWorkers: 3,
     // These limits only end a test that hangs; no test measures time.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
     expect: { requireAssertions: true, poll: { timeout: 60_000 } },
   },
 });

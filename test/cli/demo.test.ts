@@ -92,10 +92,10 @@ describe("one demo, from its first start to its second", () => {
     "%s runs without error",
     async (name) => {
       const operation = readFileSync(packagePath("examples/operations", name), "utf8");
-      // Not every member has something to hear about, so all of them run it.
+      // Not every member has something to hear about, so all of them subscribe.
       const members = demo.ready.members.map(({ asn }) => demo.member(asn));
-      const replies = (/^mutation/m.test(operation) ? members.slice(0, 2) : members).map((member) =>
-        member.subscribe(operation),
+      const replies = (/^subscription/m.test(operation) ? members : members.slice(0, 2)).map(
+        (member) => member.subscribe(operation),
       );
       const all = (field: string) => replies.flatMap((reply) => reply[field]);
       await expect.poll(() => [...all("items"), ...all("errors")]).not.toEqual([]);
@@ -105,19 +105,15 @@ describe("one demo, from its first start to its second", () => {
   );
 
   // The case takes over a minute, so test/lab/liars.test.ts follows the lie that far.
-  test("the liar's neighbours measure what it sends them", async () => {
-    const measuredOf = async ({ asn }) => {
-      const { viewer } = await demo
-        .member(asn)
-        .query(
-          "{ viewer { members(first: 1) { nodes { measurements { nodes { rate promise { subject } } } } } } }",
-        );
-      return viewer.members.nodes[0].measurements.nodes;
-    };
-    const measured = async () => (await Promise.all(demo.ready.members.map(measuredOf))).flat();
+  test("the liar's neighbours measure what it sends them, and it is audited", async () => {
+    const scores = () =>
+      demo.admin.query("{ clusters(first: 1) { nodes { trustScores { nodes { asn } } } } }");
     await expect
-      .poll(measured, { interval: 1_000 })
-      .toContainEqual({ rate: expect.any(Number), promise: { subject: demo.ready.liar } });
+      .poll(async () => (await scores()).clusters.nodes[0].trustScores.nodes, {
+        interval: 500,
+        timeout: 100_000,
+      })
+      .toContainEqual({ asn: demo.ready.liar });
   });
 
   test("a member whose token is revoked says so once, and the others carry on", async () => {

@@ -110,7 +110,8 @@ export function filtersOf({ args }, values) {
     });
 }
 
-/** The one list in a reply, wherever it lies. */
-export function listIn(data) {
-  return data && ("totalCount" in data ? data : listIn(Object.values(data)[0]));
+/** The lists in a reply, wherever they lie. */
+export function listsIn(data) {
+  if (!data) return [];
+  return "totalCount" in data ? [data] : Object.values(data).flatMap(listsIn);
 }

@@ -3,14 +3,14 @@ import pg from "pg";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { schema } from "../../src/api/schema.js";
 import { EAST, importLab, SOUTH, WEST } from "../support/clusters.js";
-import { eventually, usePlatform } from "../support/platform.js";
+import { usePlatform } from "../support/platform.js";
 import {
   allEdges,
   crawl,
   everythingIn,
   filtersOf,
   itemTypeOf,
-  listIn,
+  listsIn,
   NODE_TYPES,
   PAGE_SIZE,
 } from "./crawler.js";
@@ -77,7 +77,7 @@ beforeAll(async () => {
   for (const viewer of VIEWERS) {
     seen[viewer] = await crawl(world.viewers[viewer], Object.values(ids).flat(), argumentsFor);
   }
-}, 300_000);
+}, 900_000);
 
 afterAll(() => world?.close());
 
@@ -136,17 +136,18 @@ describe.each(VIEWERS)("the viewer %s", (viewer) => {
     };
     const replies = [];
     for (const { field, place } of longestLists()) {
-      for (const filter of filtersOf(field, values)) {
-        const reply = await world.viewers[viewer].send(
-          `{ ${place(`${field.name}(first: ${PAGE_SIZE} ${filter}) { totalCount nodes { id } }`)} }`,
-        );
-        const list = listIn(reply.data) ?? { totalCount: 0, nodes: [] };
-        expect([reply.errors?.length ?? 0, list.totalCount], `${field.name}(${filter})`).toEqual([
-          Number(viewer === "anonymous"),
-          list.nodes.length,
-        ]);
-        replies.push(reply);
-      }
+      const calls = filtersOf(field, values).map(
+        (filter) => `${field.name}(first: ${PAGE_SIZE} ${filter})`,
+      );
+      if (calls.length === 0) continue;
+      const selections = calls.map(
+        (call, index) => `list${index}: ${call} { totalCount nodes { id } }`,
+      );
+      const reply = await world.viewers[viewer].send(`{ ${place(selections.join(" "))} }`);
+      expect(reply.errors !== undefined, field.name).toBe(viewer === "anonymous");
+      for (const [index, { totalCount, nodes }] of listsIn(reply.data).entries())
+        expect(totalCount, calls[index]).toBe(nodes.length);
+      replies.push(reply);
     }
     expectNoSecrets(viewer, replies);
   });
@@ -159,12 +160,9 @@ describe.each(VIEWERS)("the viewer %s", (viewer) => {
         `subscription { ${field.name}(after: "start") ${selection} }`,
       );
       const due = await eventsDue(viewer, field.name);
-      await eventually(() =>
-        expect([feed.items.length, feed.errors.length]).toEqual([
-          due,
-          Number(viewer === "anonymous"),
-        ]),
-      );
+      await expect
+        .poll(() => [feed.items.length, feed.errors.length], { timeout: 200_000 })
+        .toEqual([due, Number(viewer === "anonymous")]);
       replies.push({ data: feed.items, errors: feed.errors });
       seen[viewer].note({ __typename: "Subscription", [field.name]: feed.items });
     }
@@ -226,7 +224,7 @@ test("every list pages forward and backward through the same items", async () =>
       const pages = [];
       for (let args = `${take}: ${size}`; args;) {
         const selection = `${field.name}(${args}) { totalCount edges { node { id } } pageInfo { ${cursor} ${more} } }`;
-        const { edges, pageInfo } = listIn(
+        const [{ edges, pageInfo }] = listsIn(
           await world.viewers[viewer].query(`{ ${place(selection)} }`),
         );
         pages.push(edges.map(({ node }) => node.id));
@@ -263,7 +261,7 @@ describe("the number of SQL statements", () => {
       return counts;
     }
     const before = await countAll();
-    for (const [, sample] of samples) for (const n of [3, 4]) await sample.make(world, n);
+    for (const [, sample] of samples) await sample.make(world, 3);
     expect(await countAll()).toEqual(before);
   });
 

@@ -1,4 +1,4 @@
-import type { SteeringInput } from "../../engines/steering/input.js";
+import type { Detour, SteeringInput } from "../../engines/steering/input.js";
 import { parseAsn } from "../../net/asn.js";
 import { storedPrefix } from "../../net/prefix.js";
 import type { Tx } from "../../platform/database/database.js";
@@ -12,7 +12,7 @@ import { type NewPromise, renewPromises } from "../promises/service.js";
 export async function recordPromises(
   tx: Tx,
   clusterId: string,
-  input: SteeringInput,
+  round: { input: SteeringInput; planned: Detour[] },
   engine: Engines["detourPromises"],
 ) {
   const installed = await tx.db.rule.findMany({
@@ -24,7 +24,7 @@ export async function recordPromises(
     prefix: storedPrefix(prefix),
     via: parseAsn(via),
   }));
-  const promised = await engine({ input, rules });
+  const promised = await engine({ ...round, rules });
   const startsAt = new Date();
   const promises = installed.flatMap(
     ({ id, memberId, viaId, asn, via, prefix }, index): NewPromise[] => {

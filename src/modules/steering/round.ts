@@ -69,7 +69,12 @@ export async function runSteeringRound(
     storing,
     result.rules.filter(({ renews }) => renews === null),
   );
-  await recordPromises(tx, round.clusterId, reported, detourPromises);
+  await recordPromises(
+    tx,
+    round.clusterId,
+    { input: reported, planned: result.rules },
+    detourPromises,
+  );
   const owners = proposed.map(({ memberId }) => audience.member(memberId));
   return { method: input.method, input, result, audience: owners };
 }
