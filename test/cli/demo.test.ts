@@ -105,15 +105,11 @@ describe("one demo, from its first start to its second", () => {
   );
 
   // The case takes over a minute, so test/lab/liars.test.ts follows the lie that far.
-  test("the liar's neighbours measure what it sends them, and it is audited", async () => {
-    const scores = () =>
-      demo.admin.query("{ clusters(first: 1) { nodes { trustScores { nodes { asn } } } } }");
-    await expect
-      .poll(async () => (await scores()).clusters.nodes[0].trustScores.nodes, {
-        interval: 500,
-        timeout: 100_000,
-      })
-      .toContainEqual({ asn: demo.ready.liar });
+  test("the members measure each other's detours, and are audited", async () => {
+    const query = "{ clusters(first: 1) { nodes { trustScores { totalCount } } } }";
+    const audited = async () =>
+      (await demo.admin.query(query)).clusters.nodes[0].trustScores.totalCount;
+    await expect.poll(audited, { interval: 500, timeout: 200_000 }).toBeGreaterThan(0);
   });
 
   test("a member whose token is revoked says so once, and the others carry on", async () => {

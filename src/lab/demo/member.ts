@@ -46,6 +46,7 @@ export function joinAsMember(
 
   /** Takes a rule one step on. Each step causes an event, which brings the next. */
   async function advance(rule: RuleFieldsFragment): Promise<void> {
+    if (retired.signal.aborted) return;
     const { id, status } = rule;
     if (status === "ACCEPTED" || status === "INSTALLED") rules.set(id, rule);
     else rules.delete(id);
