@@ -220,10 +220,12 @@ export async function removeLink(tx: ActorTx, input: { id: string; asn?: Asn | n
   return recordLink(tx, "LINK_REMOVED", link.id, link);
 }
 
+const IN_SERVICE = { removedAt: null, agreement: { status: "ACTIVE" } } as const;
+
 /** The capacity away from a member of each of its links that has not been removed. */
 export async function outboundCapacities(tx: Tx, memberId: string): Promise<Map<string, number>> {
   const claims = await tx.db.linkClaim.findMany({
-    where: { memberId, link: { removedAt: null, agreement: { status: "ACTIVE" } } },
+    where: { memberId, link: IN_SERVICE },
   });
   return new Map(claims.map(({ linkId, capacityOut }) => [linkId, Number(capacityOut)]));
 }
@@ -231,7 +233,7 @@ export async function outboundCapacities(tx: Tx, memberId: string): Promise<Map<
 /** The links that a member has in service, by their ids, as that member describes them. */
 export async function linksInService(tx: Tx, memberId: string) {
   const claims = await tx.db.linkClaim.findMany({
-    where: { memberId, link: { removedAt: null, agreement: { status: "ACTIVE" } } },
+    where: { memberId, link: IN_SERVICE },
     include: { link: { select: { agreementId: true } } },
   });
   return new Map(claims.map(({ link, ...claim }) => [claim.linkId, { ...claim, ...link }]));
